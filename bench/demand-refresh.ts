@@ -3,18 +3,18 @@
 import { parseArgs } from "node:util";
 import { startLocalFitter } from "../cli/fitter.ts";
 import { figure, print } from "../cli/terminal/output.ts";
-import { lakeOfFiles } from "../core/history/local.ts";
-import { openHistory } from "../core/history/open.ts";
+import { parseSettings } from "../core/config/settings.ts";
 import { loadModel } from "../core/learning/bundle.ts";
-import { matrixFor } from "../core/learning/cases.ts";
+import { matrixFor } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
-import { comingCases } from "../core/predictors/demand/cases.ts";
-import { BANDS } from "../core/predictors/demand/heads.ts";
+import { lakeOfFiles } from "../core/panel/local.ts";
+import { openHistory } from "../core/panel/open.ts";
+import { comingExamples } from "../core/predictors/demand/examples.ts";
 import { demand } from "../core/predictors/demand/index.ts";
 import { loadNewest, refresh } from "../core/predictors/demand/refresh.ts";
+import { BANDS } from "../core/predictors/demand/target-models.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
-import { parseSettings } from "../core/settings/settings.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { realData } from "./harness/real-data.ts";
 import { measured, skipped } from "./harness/report.ts";
@@ -26,7 +26,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
   const settings = parseSettings();
   await using local = await lakeOfFiles(paths, settings);
   const { lake } = local;
-  await using history = await openHistory(lake, local.snapshot(), settings);
+  await using history = await openHistory(lake, local.manifest(), settings);
   await using fitter = await startLocalFitter();
   const validation = (await demand.validation(history))!;
   const log = { info() {}, warn() {} };
@@ -34,7 +34,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
     predictor: demand,
     history,
     validation,
-    part: BANDS[0]!.head.part,
+    part: BANDS[0]!.targetModel.part,
     fitter,
     log,
     lake,
@@ -46,14 +46,14 @@ async function compare(paths: string[], rounds: number): Promise<void> {
   await using opened = new AsyncDisposableStack();
   const runs: (() => Promise<unknown>)[] = [];
   for (const band of BANDS) {
-    const cases = comingCases(pickups, band, pickups.hours.known.lastIndexOf(1));
-    for (const { file, features } of final.heads[band.head.name]!.members ?? []) {
+    const examples = comingExamples(pickups, band, pickups.hours.known.lastIndexOf(1));
+    for (const { file, features } of final.heads[band.targetModel.name]!.members ?? []) {
       const [graph, matrix] = [
         opened.use(await openGraph((await lake.get(FOLDER + file))!)),
-        matrixFor(cases, features),
+        matrixFor(examples, features),
       ];
       runs.push(() => graph.run(matrix, features.length));
-      print(`${file}: ${figure(cases.count)} cases`);
+      print(`${file}: ${figure(examples.count)} cases`);
     }
   }
 
@@ -65,7 +65,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
       // A copy, so that nothing derived in an earlier round is used again.
       () => refresh({ ...pickups }, model, history.places),
       async () => {
-        await using fresh = await openHistory(lake, local.snapshot(), settings);
+        await using fresh = await openHistory(lake, local.manifest(), settings);
         await loadNewest(fresh);
       },
     ],

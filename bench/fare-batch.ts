@@ -5,17 +5,17 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { startLocalFitter } from "../cli/fitter.ts";
 import { figure, print, table } from "../cli/terminal/output.ts";
-import { historyOfFiles } from "../core/history/local.ts";
+import { parseSettings } from "../core/config/settings.ts";
 import { readTripsToScore } from "../core/intake/trips-to-score.ts";
 import { type Bundle, loadModel } from "../core/learning/bundle.ts";
-import type { Cases } from "../core/learning/cases.ts";
+import type { Examples } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
+import { historyOfFiles } from "../core/panel/local.ts";
 import { scoreRows } from "../core/predictors/fare/batch-rows.ts";
-import { headFor } from "../core/predictors/fare/heads.ts";
 import { fare } from "../core/predictors/fare/index.ts";
-import type { FareMemory } from "../core/predictors/fare/memory.ts";
-import { parseSettings } from "../core/settings/settings.ts";
+import type { FareStatistics } from "../core/predictors/fare/statistics.ts";
+import { targetModelFor } from "../core/predictors/fare/target-models.ts";
 import { sqlText } from "../core/stores/duck.ts";
 import { folderLake } from "../core/stores/folder-lake.ts";
 import { getJson, type Lake, putJson } from "../core/stores/lake.ts";
@@ -39,16 +39,16 @@ async function timed(work: () => Promise<void>): Promise<Timing> {
 }
 
 /** The two graphs that a trip with a distance and a duration goes through, on a matrix that is ready. */
-async function runBare(lake: Lake, bundle: Bundle, cases: Cases, rows: number): Promise<Timing> {
-  const { members, spreadModel } = bundle.heads.duration!;
+async function runBare(lake: Lake, bundle: Bundle, examples: Examples, rows: number): Promise<Timing> {
+  const { members, spreadModel: errorScaleModel } = bundle.heads.duration!;
   if (!members) throw new Error("The baseline won, so there is no model to time.");
   const graphs = await Promise.all(
-    [...members, spreadModel!].map(async ({ file }) => openGraph((await lake.get(file))!)),
+    [...members, errorScaleModel!].map(async ({ file }) => openGraph((await lake.get(file))!)),
   );
-  const width = cases.names.length;
+  const width = examples.names.length;
   return await timed(async () => {
-    for (let done = 0; done < rows; done += cases.count) {
-      const matrix = cases.features.subarray(0, Math.min(cases.count, rows - done) * width);
+    for (let done = 0; done < rows; done += examples.count) {
+      const matrix = examples.features.subarray(0, Math.min(examples.count, rows - done) * width);
       for (const graph of graphs) await graph.run(matrix, width);
     }
   });
@@ -61,7 +61,7 @@ async function measure(
 ): Promise<Record<"batch" | "bare", Timing> & { memoryMb: number }> {
   const lake = folderLake(folder);
   const bundle = (await getJson<Bundle>(lake, "model.json"))!;
-  await using model = await loadModel<FareMemory>(lake, "", bundle, "bench");
+  await using model = await loadModel<FareStatistics>(lake, "", bundle, "bench");
   await using history = await historyOfFiles(paths, settings);
   let rows = 0;
   const batch = await timed(async () => {
@@ -76,13 +76,13 @@ async function measure(
   });
   const memoryMb = process.resourceUsage().maxRSS / 1024;
   const span = { from: 0, to: model.fittedThrough };
-  const cases = await fare.cases(history, {
-    head: headFor("duration", settings),
-    memory: model.memory,
+  const examples = await fare.examples(history, {
+    targetModel: targetModelFor("duration", settings),
+    statistics: model.statistics,
     span,
     purpose: "score",
   });
-  return { batch, bare: await runBare(lake, bundle, cases, rows), memoryMb };
+  return { batch, bare: await runBare(lake, bundle, examples, rows), memoryMb };
 }
 
 async function compare(rows: number, small: boolean): Promise<void> {

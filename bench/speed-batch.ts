@@ -6,20 +6,20 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { startLocalFitter } from "../cli/fitter.ts";
 import { note } from "../cli/terminal/output.ts";
-import { historyOfFiles } from "../core/history/local.ts";
+import { parseSettings } from "../core/config/settings.ts";
 import { parseReadingEvents } from "../core/intake/events.ts";
 import { loadModel } from "../core/learning/bundle.ts";
-import { type Cases, matrixFor } from "../core/learning/cases.ts";
+import { type Examples, matrixFor } from "../core/learning/examples.ts";
 import { fitPart, joinParts, partsOf } from "../core/learning/fit-part.ts";
-import type { Head, Model } from "../core/learning/head.ts";
+import type { Model, TargetModel } from "../core/learning/model.ts";
 import { type Graph, openGraph } from "../core/learning/runtime.ts";
+import { historyOfFiles } from "../core/panel/local.ts";
 import { readingsOf } from "../core/predictors/speed/hours.ts";
 import { speed } from "../core/predictors/speed/index.ts";
 import { sampledSeriesOf } from "../core/predictors/speed/series.ts";
 import { streamSpeeds } from "../core/predictors/speed/stream.ts";
+import type { Services } from "../core/registry/services.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
-import type { Services } from "../core/services.ts";
-import { parseSettings } from "../core/settings/settings.ts";
 import { folderLake } from "../core/stores/folder-lake.ts";
 import type { Key } from "../core/stores/table.ts";
 import { realData } from "./harness/real-data.ts";
@@ -53,25 +53,25 @@ const task = {
   folder: "",
 };
 const parts = [];
-for (const part of partsOf(await speed.heads(history))) parts.push(await fitPart({ ...task, part }));
+for (const part of partsOf(await speed.targetModels(history))) parts.push(await fitPart({ ...task, part }));
 const bundle = joinParts(parts).final;
 await using model = await loadModel(lake, "", bundle, "bench");
 
-const graphs: { head: string; features: readonly string[]; graph: Graph }[] = [];
-for (const [head, { members, spreadModel }] of Object.entries(bundle.heads)) {
-  if (!members || !spreadModel) throw new Error(`The baseline won ${head}, so there is no model to time.`);
-  for (const { file, features } of [...members, spreadModel]) {
-    graphs.push({ head, features, graph: cleaning.use(await openGraph((await lake.get(file))!)) });
+const graphs: { targetModel: string; features: readonly string[]; graph: Graph }[] = [];
+for (const [targetModel, { members, spreadModel: errorScaleModel }] of Object.entries(bundle.heads)) {
+  if (!members || !errorScaleModel) throw new Error(`The baseline won ${targetModel}, so there is no model to time.`);
+  for (const { file, features } of [...members, errorScaleModel]) {
+    graphs.push({ targetModel, features, graph: cleaning.use(await openGraph((await lake.get(file))!)) });
   }
 }
 
 // The bare runtime is given the very matrices that the function made.
-const lastCases = new Map<string, Cases>();
+const lastExamples = new Map<string, Examples>();
 const watched: Model = {
   ...model,
-  predict(head: Head, cases: Cases) {
-    lastCases.set(head.name, cases);
-    return model.predict(head, cases);
+  predict(targetModel: TargetModel, examples: Examples) {
+    lastExamples.set(targetModel.name, examples);
+    return model.predict(targetModel, examples);
   },
 };
 const items = new Map<string, Key>();
@@ -105,8 +105,8 @@ async function measure(size: number): Promise<{ whole: number[]; bare: number[] 
       streamSpeeds(parseReadingEvents(payloads, settings, Date.now()).readings, services, archive),
     );
     const bare = await millisecondsOf(async () => {
-      for (const { head, features, graph } of graphs)
-        await graph.run(matrixFor(lastCases.get(head)!, features), features.length);
+      for (const { targetModel, features, graph } of graphs)
+        await graph.run(matrixFor(lastExamples.get(targetModel)!, features), features.length);
     });
     if (round < 0) continue;
     times.whole.push(whole);

@@ -1,14 +1,14 @@
 // The point-in-time training set of a month of trips, beside Feast. Feast is handed the feature tables ready-made.
 import { join } from "node:path";
-import { HOUR, parseLocal, type Span } from "../core/features/clock.ts";
-import { DROPOFF_TABLE, PICKUP_TABLE } from "../core/features/store/declarations.ts";
-import { offlineFolder, refreshOffline } from "../core/features/store/offline.ts";
-import { trainingSetSql } from "../core/features/store/windows.ts";
-import { lakeOfFiles } from "../core/history/local.ts";
-import { openHistory } from "../core/history/open.ts";
-import { parseSettings } from "../core/settings/settings.ts";
+import { parseSettings } from "../core/config/settings.ts";
+import { DROPOFF_TABLE, PICKUP_TABLE } from "../core/panel/feature-store/declarations.ts";
+import { offlineFolder, refreshOffline } from "../core/panel/feature-store/offline.ts";
+import { trainingSetSql } from "../core/panel/feature-store/windows.ts";
+import { lakeOfFiles } from "../core/panel/local.ts";
+import { openHistory } from "../core/panel/open.ts";
 import { openDuck, sqlTime } from "../core/stores/duck.ts";
 import { copyToParquet, downloadAll } from "../core/stores/parquet.ts";
+import { HOUR, parseLocal, type Span } from "../core/time/clock.ts";
 import { startPeer } from "./harness/peer.ts";
 import { checked, measured, SMALL } from "./harness/report.ts";
 import { compareRows, parquetIn } from "./harness/same-rows.ts";
@@ -30,7 +30,7 @@ const file = (name: string): string => join(duck.folder, `${name}.parquet`);
 await writeYellowMonth(duck, file("yellow_tripdata_2024-01"), TRIPS);
 await using local = await lakeOfFiles([file("yellow_tripdata_2024-01")], settings);
 const { lake } = local;
-await using history = await openHistory(lake, local.snapshot(), settings);
+await using history = await openHistory(lake, local.manifest(), settings);
 await refreshOffline(history, lake);
 await history.load("trips");
 
@@ -41,7 +41,7 @@ for (const [side, table] of Object.entries({ pickup: PICKUP_TABLE, dropoff: DROP
 }
 
 async function writeTrainingSet(span: Span): Promise<void> {
-  await using fresh = await openHistory(lake, local.snapshot(), settings);
+  await using fresh = await openHistory(lake, local.manifest(), settings);
   await copyToParquet(fresh.duck, await trainingSetSql(fresh, span), file("ours"));
 }
 

@@ -4,12 +4,12 @@ import { globSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { startLocalFitter } from "../cli/fitter.ts";
-import { DAY, parseLocal } from "../core/features/clock.ts";
+import { parseSettings } from "../core/config/settings.ts";
 import { backtest } from "../core/pipeline/backtest.ts";
 import { forecast } from "../core/predictors/forecast/index.ts";
-import { parseSettings } from "../core/settings/settings.ts";
 import { type Duck, openDuck } from "../core/stores/duck.ts";
 import { tableOf } from "../core/stores/parquet.ts";
+import { DAY, parseLocal } from "../core/time/clock.ts";
 import { startPeer } from "./harness/peer.ts";
 import { realData } from "./harness/real-data.ts";
 import { checked, measured, SMALL, skipped } from "./harness/report.ts";
@@ -31,12 +31,12 @@ const SCORED = { target: "VARCHAR", zone: "INTEGER", day: "DATE", actual: "DOUBL
 async function ourBacktest(duck: Duck, paths: string[]): Promise<void> {
   const request = { predictor: forecast, paths, from: parseLocal(values.from), settings: parseSettings() };
   await using result = await backtest({ ...request, startFitter: startLocalFitter });
-  const rows = result.predicted.flatMap(({ head: { target }, cases, estimates }) =>
-    cases.place.map((place, row) => ({
+  const rows = result.predicted.flatMap(({ targetModel: { target }, examples, estimates }) =>
+    examples.place.map((place, row) => ({
       target,
       zone: Number(place),
-      day: cases.time[row],
-      actual: cases.actual[row],
+      day: examples.time[row],
+      actual: examples.actual[row],
       predicted: estimates.point[row],
     })),
   );

@@ -1,10 +1,10 @@
 // A month of yellow trips, from the file to all the features, beside Spark doing the same and writing the same tables.
 import { join } from "node:path";
-import { FEATURE_TABLES } from "../core/features/store/declarations.ts";
-import { offlineFolder, refreshOffline } from "../core/features/store/offline.ts";
-import { type LocalLake, lakeOfFiles } from "../core/history/local.ts";
-import { openHistory } from "../core/history/open.ts";
-import { parseSettings } from "../core/settings/settings.ts";
+import { parseSettings } from "../core/config/settings.ts";
+import { FEATURE_TABLES } from "../core/panel/feature-store/declarations.ts";
+import { offlineFolder, refreshOffline } from "../core/panel/feature-store/offline.ts";
+import { type LocalLake, lakeOfFiles } from "../core/panel/local.ts";
+import { openHistory } from "../core/panel/open.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { lakePaths } from "../core/stores/lake-paths.ts";
 import { downloadAll } from "../core/stores/parquet.ts";
@@ -27,7 +27,7 @@ await using lakes = new AsyncDisposableStack();
 let newest!: LocalLake;
 async function build(): Promise<void> {
   newest = lakes.use(await lakeOfFiles([path], settings));
-  await using history = await openHistory(newest.lake, newest.snapshot(), settings);
+  await using history = await openHistory(newest.lake, newest.manifest(), settings);
   await refreshOffline(history, newest.lake);
 }
 

@@ -1,13 +1,13 @@
 // One profile batch, from its stored groups to both models' scores, beside Spark MLlib on the same split.
 import { join } from "node:path";
 import { startLocalFitter } from "../cli/fitter.ts";
-import { historyOfFiles } from "../core/history/local.ts";
+import { parseSettings } from "../core/config/settings.ts";
+import { historyOfFiles } from "../core/panel/local.ts";
 import { fitBatch } from "../core/predictors/profile/batch-fit.ts";
 import { groupsSql } from "../core/predictors/profile/batches.ts";
 import { type BatchFit, GROUP_COLUMNS, GROUP_KEYS, type Group } from "../core/predictors/profile/records.ts";
 import { splitRows } from "../core/predictors/profile/split.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
-import { parseSettings } from "../core/settings/settings.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { copyToParquet, tableOf } from "../core/stores/parquet.ts";
 import { startPeer } from "./harness/peer.ts";

@@ -1,5 +1,5 @@
 import { App } from "aws-cdk-lib";
-import { loadSettings } from "../core/settings/file.ts";
+import { loadSettings } from "../core/config/file.ts";
 import { addStacks } from "../lib/stacks.ts";
 import { checkStage } from "../lib/stage.ts";
 import { TARGETS } from "../lib/target.ts";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
-import { DROP_ID, readHoldings } from "../core/history/catalog.ts";
+import { type FileView, viewFiles } from "../core/api/views/files.ts";
 import { REFERENCE_DATASET } from "../core/intake/tables.ts";
-import { type FileView, viewFiles } from "../core/overview/files.ts";
+import { DROP_ID, readHoldings } from "../core/panel/catalog.ts";
 import { UPLOADING } from "../core/pipeline/runs.ts";
 import { type BatchRecord, batchKey, SCORE_FOLDER } from "../core/predictors/fare/batch-records.ts";
 import { takeLease } from "../core/stores/lease.ts";

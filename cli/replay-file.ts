@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.ts";
-import { formatTime } from "../core/features/clock.ts";
-import { listFiles, sourcesOf } from "../core/history/catalog.ts";
-import { readBeside } from "../core/history/source-file.ts";
-import { hashFile } from "../core/history/store-file.ts";
 import type { FileSummary } from "../core/intake/tables.ts";
+import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
+import { readBeside } from "../core/panel/source-file.ts";
+import { hashFile } from "../core/panel/store-file.ts";
 import { openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
+import { formatTime } from "../core/time/clock.ts";
 import type { Session } from "./session.ts";
 import { showProgress } from "./terminal/progress.ts";
 import { uploadsFor } from "./uploads.ts";

@@ -1,7 +1,8 @@
+import { loadSettings } from "../core/config/file.ts";
 import { InputError } from "../core/errors.ts";
 import { cachedModels } from "../core/registry/models.ts";
-import type { Log, Services } from "../core/services.ts";
-import { loadSettings } from "../core/settings/file.ts";
+import type { Services } from "../core/registry/services.ts";
+import type { Log } from "../core/stores/context.ts";
 import { awsStores } from "../core/stores/stores.ts";
 import { connectToStack, type RunningStack, type StackOptions } from "./stack.ts";
 import { note } from "./terminal/output.ts";

@@ -84,7 +84,7 @@ export async function connectToStack({ stage = LOCAL_STAGE }: StackOptions = {})
 export async function startLocalStack(): Promise<RunningStack> {
   const [{ up }, { loadSettings }] = await Promise.all([
     import("../localstack/up.ts"),
-    import("../core/settings/file.ts"),
+    import("../core/config/file.ts"),
   ]);
   await up(loadSettings(), note);
   return connectLocally();

@@ -1,5 +1,5 @@
-import type { Job } from "../core/pipeline/job.ts";
 import { runJob } from "../core/pipeline/jobs.ts";
+import type { Job } from "../core/stores/job.ts";
 import { sqsHandler } from "./wiring/handlers.ts";
 import { services } from "./wiring/services.ts";
 

@@ -1,4 +1,4 @@
-import { upkeep } from "../core/pipeline/upkeep.ts";
+import { upkeep } from "../core/pipeline/schedule.ts";
 import { loggedHandler } from "./wiring/handlers.ts";
 import { emitMetrics } from "./wiring/metrics.ts";
 import { services } from "./wiring/services.ts";

@@ -1,5 +1,5 @@
 import { parseReadingEvents } from "../core/intake/events.ts";
-import { quarantineEvents } from "../core/pipeline/streamed.ts";
+import { quarantineEvents } from "../core/panel/streamed.ts";
 import { lakeArchive, streamSpeeds } from "../core/predictors/speed/stream.ts";
 import { type Duck, openDuck } from "../core/stores/duck.ts";
 import { kinesisHandler } from "./wiring/handlers.ts";

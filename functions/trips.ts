@@ -1,4 +1,4 @@
-import { takeTripEvents } from "../core/features/store/stream.ts";
+import { takeTripEvents } from "../core/panel/feature-store/stream.ts";
 import { kinesisHandler } from "./wiring/handlers.ts";
 import { logger, services } from "./wiring/services.ts";
 

@@ -1,6 +1,6 @@
-import { FEATURE_TABLES, type FeatureTable } from "../core/features/store/declarations.ts";
-import { STREAMED } from "../core/history/snapshot.ts";
 import { TABLES } from "../core/intake/tables.ts";
+import { FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
+import { STREAMED } from "../core/panel/manifest.ts";
 import { DEMAND_FILES } from "../core/predictors/demand/publish.ts";
 import { demandColumns } from "../core/predictors/demand/records.ts";
 import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";

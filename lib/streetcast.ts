@@ -6,7 +6,7 @@ import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IStateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
-import { parseSettings, type SettingsInput } from "../core/settings/settings.ts";
+import { parseSettings, type SettingsInput } from "../core/config/settings.ts";
 import { Service } from "./service.ts";
 import { checkStage } from "./stage.ts";
 import { Storage, type StreamName } from "./storage.ts";

@@ -1,7 +1,7 @@
 // Run as a process of its own by up.ts, so that the CDK sees the emulator's credentials and none of the user's.
 import { cpSync, rmSync } from "node:fs";
+import { deployedSettings } from "../core/config/settings.ts";
 import { messageOf } from "../core/errors.ts";
-import { deployedSettings } from "../core/settings/settings.ts";
 import { bundlesFolder, trainerFolder } from "../lib/bundles.ts";
 import { LOCAL_STAGE } from "../lib/stage.ts";
 import { TARGETS } from "../lib/target.ts";

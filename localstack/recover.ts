@@ -1,5 +1,5 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
-import { listFiles } from "../core/history/catalog.ts";
+import { listFiles } from "../core/panel/catalog.ts";
 import type { Connection, Resources } from "../core/stores/resources.ts";
 import { awsStores } from "../core/stores/stores.ts";
 import { LOCAL_STAGE, physicalName } from "../lib/stage.ts";

@@ -1,7 +1,7 @@
 import { Logger } from "@aws-lambda-powertools/logger";
+import { deployedSettings } from "../core/config/settings.ts";
 import { startFitter } from "../core/learning/fitter.ts";
 import { runFitTask } from "../core/pipeline/fit-task.ts";
-import { deployedSettings } from "../core/settings/settings.ts";
 import { resourcesFromEnvironment } from "../core/stores/resources.ts";
 import { awsStores } from "../core/stores/stores.ts";
 

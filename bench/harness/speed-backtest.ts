@@ -1,15 +1,15 @@
 import { startLocalFitter } from "../../cli/fitter.ts";
-import { parseLocal } from "../../core/features/clock.ts";
+import { parseSettings, type SettingsInput } from "../../core/config/settings.ts";
 import { backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest, type TargetSummary } from "../../core/pipeline/backtest-summary.ts";
 import { predictorNamed } from "../../core/predictors/index.ts";
-import { parseSettings, type SettingsInput } from "../../core/settings/settings.ts";
+import { parseLocal } from "../../core/time/clock.ts";
 
 /** The last fifth of METR-LA is scored, as in the papers. `best` is the best public MAE there, in mph. */
 export const METR_LA = {
   file: "traffic/metr-la/metr_la_29sensors_speed.csv",
   from: "2012-06-04 04:50",
-  cases: 174_664,
+  examples: 174_664,
   best: { speed_15: 2.9, speed_30: 3.32, speed_60: 3.68 },
 };
 

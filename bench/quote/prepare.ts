@@ -3,25 +3,25 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { newToken } from "../../core/api/tokens.ts";
-import { formatTime } from "../../core/features/clock.ts";
-import { lookUpOnline } from "../../core/features/store/online.ts";
-import { refreshOnline } from "../../core/features/store/online-files.ts";
-import { lakeOfFiles } from "../../core/history/local.ts";
-import { openHistory } from "../../core/history/open.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { loadModel } from "../../core/learning/bundle.ts";
-import { collectCases, matrixFor } from "../../core/learning/cases.ts";
-import { mixOutputs } from "../../core/learning/estimate.ts";
+import { combineOutputs } from "../../core/learning/estimate.ts";
+import { collectExamples, matrixFor } from "../../core/learning/examples.ts";
 import { fitPart } from "../../core/learning/fit-part.ts";
-import { FEATURE_NAMES, fareCase } from "../../core/predictors/fare/features.ts";
-import { headFor } from "../../core/predictors/fare/heads.ts";
+import { lookUpOnline } from "../../core/panel/feature-store/online.ts";
+import { refreshOnline } from "../../core/panel/feature-store/online-files.ts";
+import { lakeOfFiles } from "../../core/panel/local.ts";
+import { openHistory } from "../../core/panel/open.ts";
+import { FEATURE_NAMES, fareExample } from "../../core/predictors/fare/features.ts";
 import { fare } from "../../core/predictors/fare/index.ts";
-import type { FareMemory } from "../../core/predictors/fare/memory.ts";
+import type { FareStatistics } from "../../core/predictors/fare/statistics.ts";
+import { targetModelFor } from "../../core/predictors/fare/target-models.ts";
 import type { FareTrip } from "../../core/predictors/fare/trip.ts";
 import { moveAlias } from "../../core/registry/aliases.ts";
 import { BUNDLE_FILES, folderOf, type VersionSummary } from "../../core/registry/versions.ts";
-import { parseSettings } from "../../core/settings/settings.ts";
 import { folderLake } from "../../core/stores/folder-lake.ts";
 import { putJson } from "../../core/stores/lake.ts";
+import { formatTime } from "../../core/time/clock.ts";
 import { LAYERS } from "../../layers/native.ts";
 import { memoryTable } from "../harness/memory-table.ts";
 
@@ -44,10 +44,10 @@ export async function prepareQuotes(
 ): Promise<{ token: string; onnx: string; questions: Question[] }> {
   const settings = parseSettings();
   await using local = await lakeOfFiles(paths, settings);
-  await using history = await openHistory(local.lake, local.snapshot(), settings);
+  await using history = await openHistory(local.lake, local.manifest(), settings);
   await using fitter = await startLocalFitter();
   const id = { dataset: history.dataset, predictor: fare.name };
-  const head = headFor(INPUTS, settings);
+  const targetModel = targetModelFor(INPUTS, settings);
   const [lake, models] = [folderLake(folder), folderOf(id, VERSION)];
   const validation = (await fare.validation(history))!;
   const log = { info() {}, warn() {} };
@@ -55,14 +55,14 @@ export async function prepareQuotes(
     predictor: fare,
     history,
     validation,
-    part: head.part,
+    part: targetModel.part,
     fitter,
     log,
     lake,
     folder: models,
   });
   await putJson(lake, models + BUNDLE_FILES.final, final);
-  const { members, neutral } = final.heads[head.name]!;
+  const { members, neutral } = final.heads[targetModel.name]!;
   if (members?.length !== 1) throw new Error("No single model won on these files, so there is none to give MLflow.");
   const { file, features, weight } = members[0]!;
 
@@ -79,11 +79,11 @@ export async function prepareQuotes(
      FROM trips WHERE dropoff_place::INTEGER <= 263 AND distance_miles BETWEEN 0.1 AND 100 ORDER BY ALL DESC LIMIT ${TRIPS}`,
   );
   const windows = await lookUpOnline(memoryTable(tables.online), history.dataset, newest);
-  await using model = await loadModel<FareMemory>(lake, models, final, VERSION);
+  await using model = await loadModel<FareStatistics>(lake, models, final, VERSION);
   const questions = newest.map((trip, at): Question => {
-    const collected = collectCases(FEATURE_NAMES[INPUTS], 1);
-    collected.add(fareCase(model.memory, INPUTS, { ...trip, minutes: Number.NaN, windows: windows[at] }));
-    const cases = collected.done();
+    const collected = collectExamples(FEATURE_NAMES[INPUTS], 1);
+    collected.add(fareExample(model.statistics, INPUTS, { ...trip, minutes: Number.NaN, windows: windows[at] }));
+    const examples = collected.done();
     const record = {
       PULocationID: Number(trip.pickupPlace),
       DOLocationID: Number(trip.dropoffPlace),
@@ -93,8 +93,8 @@ export async function prepareQuotes(
     return {
       trip: JSON.stringify({ dataframe_records: [record] }),
       // Python reads NaN, which JSON.stringify would not write.
-      features: `{"inputs": [[${matrixFor(cases, features).join(", ")}]]}`,
-      fareOf: (output) => mixOutputs(head, cases, neutral, [{ weight, output: [output] }])[0]!,
+      features: `{"inputs": [[${matrixFor(examples, features).join(", ")}]]}`,
+      fareOf: (output) => combineOutputs(targetModel, examples, neutral, [{ weight, output: [output] }])[0]!,
     };
   });
   return { token: tables.token, onnx: join(folder, models, file), questions };

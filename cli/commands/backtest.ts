@@ -1,19 +1,19 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
+import { loadSettings } from "../../core/config/file.ts";
 import { InputError } from "../../core/errors.ts";
-import type { Mix } from "../../core/learning/head.ts";
+import type { Ensemble } from "../../core/learning/model.ts";
 import type { Scores } from "../../core/learning/scores.ts";
 import { backtest } from "../../core/pipeline/backtest.ts";
 import { type BacktestSummary, summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { predictorNamed } from "../../core/predictors/index.ts";
-import type { Log } from "../../core/services.ts";
-import { loadSettings } from "../../core/settings/file.ts";
+import type { Log } from "../../core/stores/context.ts";
 import { copyToParquet, tableOf } from "../../core/stores/parquet.ts";
 import { startLocalFitter } from "../fitter.ts";
 import { localTime } from "../terminal/arguments.ts";
 import { examples, figure, note, print, printJson } from "../terminal/output.ts";
-import { describeMix, scoresTable } from "../terminal/scores.ts";
+import { describeEnsemble, scoresTable } from "../terminal/scores.ts";
 
 interface Options {
   from: number;
@@ -25,7 +25,11 @@ interface Options {
 
 const log: Log = {
   info: (message, detail) =>
-    note(detail?.head ? `Fitted ${detail.head}: ${describeMix(detail.chosen as Mix | null)}` : message),
+    note(
+      detail?.targetModel
+        ? `Fitted ${detail.targetModel}: ${describeEnsemble(detail.chosen as Ensemble | null)}`
+        : message,
+    ),
   warn: (message) => note(`warning: ${message}`),
 };
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { loadSettings } from "../../core/config/file.ts";
 import { InputError } from "../../core/errors.ts";
 import { DATASET_NAME_RULE, datasetName } from "../../core/intake/file-names.ts";
 import { type ReadOptions, readFile } from "../../core/intake/read-file.ts";
 import { type FileKind, type FileSummary, TABLES } from "../../core/intake/tables.ts";
-import { loadSettings } from "../../core/settings/file.ts";
 import { type Duck, openDuck, sqlName, sqlText } from "../../core/stores/duck.ts";
 import { exportRows } from "../export.ts";
 import { examples, figure, note, print, printJson, table } from "../terminal/output.ts";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { loadSettings } from "../../core/settings/file.ts";
+import { loadSettings } from "../../core/config/file.ts";
 import { ASSUMED, estimate, type Load } from "../../lib/cost/estimate.ts";
 import { PRICES_DATED } from "../../lib/cost/prices.ts";
 import { checkStage } from "../../lib/stage.ts";

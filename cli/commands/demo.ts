@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
+import type { FileView } from "../../core/api/views/files.ts";
 import { InputError } from "../../core/errors.ts";
-import type { FileView } from "../../core/overview/files.ts";
 import { enabledPredictors } from "../../core/predictors/index.ts";
 import { servedDatasets } from "../../core/registry/datasets.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";

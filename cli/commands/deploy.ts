@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import type { Command } from "commander";
-import { loadSettings } from "../../core/settings/file.ts";
+import { loadSettings } from "../../core/config/file.ts";
 import { checkStage, LOCAL_STAGE } from "../../lib/stage.ts";
 import { TARGETS } from "../../lib/target.ts";
 import { emulatorAt } from "../../localstack/emulator.ts";

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Argument, type Command, Option } from "commander";
 import { InputError, messageOf } from "../../core/errors.ts";
-import { formatMonth } from "../../core/features/clock.ts";
+import { formatMonth } from "../../core/time/clock.ts";
 import { fetchFile, sizeOf } from "../download/fetch-file.ts";
 import { FIRST_MONTHS, filesFor, type Service, TLC_URL, type Wanted, ZONE_TABLE } from "../download/tlc.ts";
 import { examples, note, print, printJson } from "../terminal/output.ts";

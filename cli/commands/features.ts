@@ -1,11 +1,11 @@
 import type { Command } from "commander";
+import { type FeatureOverview, overviewOf } from "../../core/api/views/features.ts";
 import { InputError, NotFoundError } from "../../core/errors.ts";
-import { DAY, parseLocal, type Span } from "../../core/features/clock.ts";
-import { type FeatureOverview, overviewOf } from "../../core/features/store/overview.ts";
-import { trainingSetSql } from "../../core/features/store/windows.ts";
-import { readHoldings, withHistory } from "../../core/history/catalog.ts";
+import { readHoldings, withHistory } from "../../core/panel/catalog.ts";
+import { trainingSetSql } from "../../core/panel/feature-store/windows.ts";
 import { enabledPredictors } from "../../core/predictors/index.ts";
-import type { Services } from "../../core/services.ts";
+import type { Services } from "../../core/registry/services.ts";
+import { DAY, parseLocal, type Span } from "../../core/time/clock.ts";
 import { checkOutput, exportRows } from "../export.ts";
 import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../../core/errors.ts";
-import { parseLocal, weekdayOf } from "../../core/features/clock.ts";
 import type { AreaAnswer } from "../../core/predictors/forecast/answers.ts";
 import type { Target } from "../../core/predictors/forecast/days.ts";
+import { parseLocal, weekdayOf } from "../../core/time/clock.ts";
 import { withQuery } from "../query.ts";
 import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";

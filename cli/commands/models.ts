@@ -1,7 +1,7 @@
 import { userInfo } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
-import { viewModels } from "../../core/overview/models.ts";
+import { viewModels } from "../../core/api/views/models.ts";
 import { readProgress } from "../../core/pipeline/progress.ts";
 import { predictorNamed } from "../../core/predictors/index.ts";
 import { ALIASES, type Alias, type Aliases, listMoves } from "../../core/registry/aliases.ts";

@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/errors.ts";
-import { clockIn, floorTo, formatTime, MINUTE } from "../../core/features/clock.ts";
 import { canonicalPlace } from "../../core/intake/values/places.ts";
 import type { Quotes } from "../../core/predictors/fare/quote.ts";
 import { INVOCATIONS_PATH } from "../../core/predictors/fare/routes.ts";
 import { type ChosenDataset, chooseDataset } from "../../core/registry/datasets.ts";
+import { clockIn, floorTo, formatTime, MINUTE } from "../../core/time/clock.ts";
 import { openSession, type Session } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { localTime } from "../terminal/arguments.ts";

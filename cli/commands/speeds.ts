@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { clockIn, formatTime } from "../../core/features/clock.ts";
-import { HORIZONS_MINUTES } from "../../core/predictors/speed/heads.ts";
 import type { SensorsAnswer, SpeedsAnswer } from "../../core/predictors/speed/routes.ts";
+import { HORIZONS_MINUTES } from "../../core/predictors/speed/target-models.ts";
+import { clockIn, formatTime } from "../../core/time/clock.ts";
 import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { examples, figure, note, print, printJson, table } from "../terminal/output.ts";

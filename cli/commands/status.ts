@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { readHoldings } from "../../core/history/catalog.ts";
-import { viewDatasets } from "../../core/overview/datasets.ts";
-import { viewFiles } from "../../core/overview/files.ts";
-import { viewModels } from "../../core/overview/models.ts";
+import { viewDatasets } from "../../core/api/views/datasets.ts";
+import { viewFiles } from "../../core/api/views/files.ts";
+import { viewModels } from "../../core/api/views/models.ts";
+import { readHoldings } from "../../core/panel/catalog.ts";
 import { countFailedWork } from "../../core/pipeline/failed-work.ts";
 import { listRuns } from "../../core/pipeline/runs.ts";
 import { listBatches } from "../../core/predictors/fare/batch-records.ts";

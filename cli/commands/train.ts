@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../core/errors.ts";
-import { readHoldings } from "../../core/history/catalog.ts";
+import { readHoldings } from "../../core/panel/catalog.ts";
 import { requestTraining } from "../../core/pipeline/runs.ts";
 import { predictorNamed, predictorsFor } from "../../core/predictors/index.ts";
 import { byPreference } from "../../core/registry/datasets.ts";

@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.ts";
-import { formatMonth } from "../../core/features/clock.ts";
+import { formatMonth } from "../../core/time/clock.ts";
 
 export const TLC_URL = "https://d37ci6vzurychx.cloudfront.net";
 /** Always there, so it tells a month that is missing from a server that refuses everything. */

@@ -1,11 +1,11 @@
-import type { Predicted } from "../../core/learning/head.ts";
+import { localTimeOf } from "../../core/learning/learner.ts";
+import type { Predicted } from "../../core/learning/model.ts";
 import { byTarget, type Scores } from "../../core/learning/scores.ts";
 import type { Backtest } from "../../core/pipeline/backtest.ts";
 import type { BacktestSummary, TargetSummary } from "../../core/pipeline/backtest-summary.ts";
-import { localTimeOf } from "../../core/predictors/predictor.ts";
 import { meanImportances } from "../../core/registry/record.ts";
 import { type Cell, figure } from "../terminal/output.ts";
-import { describeMix, scoresGrid } from "../terminal/scores.ts";
+import { describeEnsemble, scoresGrid } from "../terminal/scores.ts";
 import { againstActual, againstBaseline, COLOURS, percentages } from "./plots.ts";
 import { largestPlaces, momentsAt, scoresAt } from "./series.ts";
 
@@ -13,10 +13,10 @@ const text = (value: Cell): string => String(value ?? "-").replace(/[&<>"']/g, (
 const chart = (caption: string, svg: string): string =>
   `<figure><figcaption>${text(caption)}</figcaption>${svg}</figure>`;
 
-function htmlTable([head = [], ...rows]: Cell[][]): string {
+function htmlTable([targetModel = [], ...rows]: Cell[][]): string {
   const line = (cells: Cell[], tag: string): string =>
     `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join("")}</tr>`;
-  return `<table>${line(head, "th")}${rows.map((row) => line(row, "td")).join("")}</table>`;
+  return `<table>${line(targetModel, "th")}${rows.map((row) => line(row, "td")).join("")}</table>`;
 }
 
 const STYLE = `:root{color-scheme:light dark}body{font:15px/1.5 system-ui,sans-serif;max-width:944px;margin:2rem auto;padding:0 1rem}
@@ -69,11 +69,11 @@ export function backtestPage(result: Backtest, summary: BacktestSummary): string
     .slice(0, SHOWN.importances)
     .map(([name, share]) => ({ name, value: 100 * share }));
   const { metric } = targets[0]![1];
-  const heads = Object.entries(summary.heads).map(([name, head]) => [
+  const targetModels = Object.entries(summary.heads).map(([name, targetModel]) => [
     name,
-    describeMix(head.chosen),
-    figure(head[metric], 2),
-    figure(head.baseline[metric], 2),
+    describeEnsemble(targetModel.chosen),
+    figure(targetModel[metric], 2),
+    figure(targetModel.baseline[metric], 2),
   ]);
   return `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <title>${title}</title><style>${STYLE}</style><h1>${title}</h1>
@@ -85,5 +85,5 @@ ${byTarget(result.predicted)
   .map(([name, own]) => targetSection(name, own, summary.targets[name]!, result))
   .join("\n")}
 <h2>The model</h2><div class="pair">${importances.length > 0 ? chart("Feature importances", percentages(importances, "% of the total")) : ""}
-${chart("What validation chose", htmlTable([["head", "chosen", metric.toUpperCase(), "baseline"], ...heads]))}</div></html>\n`;
+${chart("What validation chose", htmlTable([["target model", "chosen", metric.toUpperCase(), "baseline"], ...targetModels]))}</div></html>\n`;
 }

@@ -26,7 +26,7 @@ function draw(options: Plot.PlotOptions): string {
   return (svg as { outerHTML: string }).outerHTML;
 }
 
-/** `apart` draws each case alone, for cases that are no series, such as single trips. */
+/** `apart` draws each example alone, for examples that are no series, such as single trips. */
 export function againstActual(moments: Moment[], apart: boolean): string {
   const band = { x: "time", y1: "lower", y2: "upper" };
   const marks = apart

@@ -1,4 +1,4 @@
-import type { Predicted } from "../../core/learning/head.ts";
+import type { Predicted } from "../../core/learning/model.ts";
 import { type Scores, scoresOf } from "../../core/learning/scores.ts";
 import type { Moment } from "./plots.ts";
 
@@ -7,8 +7,9 @@ const MOST_MOMENTS = 500;
 /** The places with the most to predict, by the sum of their actual values. */
 export function largestPlaces(predicted: Predicted[], most: number): string[] {
   const totals = new Map<string, number>();
-  for (const { cases } of predicted) {
-    for (const [row, place] of cases.place.entries()) totals.set(place, (totals.get(place) ?? 0) + cases.actual[row]!);
+  for (const { examples } of predicted) {
+    for (const [row, place] of examples.place.entries())
+      totals.set(place, (totals.get(place) ?? 0) + examples.actual[row]!);
   }
   return [...totals]
     .sort(([, a], [, b]) => b - a)
@@ -17,23 +18,23 @@ export function largestPlaces(predicted: Predicted[], most: number): string[] {
 }
 
 export function scoresAt(predicted: Predicted[], place: string, level: number): Scores {
-  return scoresOf(predicted, level, ({ cases }, row) => cases.place[row] === place);
+  return scoresOf(predicted, level, ({ examples }, row) => examples.place[row] === place);
 }
 
-/** A place's newest cases. Of those for one moment, the one predicted from furthest away. `apart` if they come at no fixed step. */
+/** A place's newest examples. Of those for one moment, the one predicted from furthest away. `apart` if they come at no fixed step. */
 export function momentsAt(
   predicted: Predicted[],
   place: string,
   toLocal: (time: number) => number,
 ): { moments: Moment[]; apart: boolean } {
-  const all = predicted.flatMap(({ cases, estimates }) =>
-    cases.place.flatMap((each, row) => {
+  const all = predicted.flatMap(({ examples, estimates }) =>
+    examples.place.flatMap((each, row) => {
       if (each !== place) return [];
       const { point, lower, upper } = estimates;
       return {
-        at: cases.time[row]!,
-        horizon: cases.horizon[row]!,
-        actual: cases.actual[row]!,
+        at: examples.time[row]!,
+        horizon: examples.horizon[row]!,
+        actual: examples.actual[row]!,
         predicted: point[row]!,
         lower: lower[row]!,
         upper: upper[row]!,

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import { parseLocal } from "../../core/features/clock.ts";
+import { parseLocal } from "../../core/time/clock.ts";
 
 export function localTime(text: string): number {
   const local = parseLocal(text);

@@ -1,4 +1,4 @@
-import type { FileView } from "../../core/overview/files.ts";
+import type { FileView } from "../../core/api/views/files.ts";
 import { figure, table } from "./output.ts";
 
 export function filesTable(files: FileView[]): string {

@@ -1,4 +1,4 @@
-import type { ModelView } from "../../core/overview/models.ts";
+import type { ModelView } from "../../core/api/views/models.ts";
 import { figure, table } from "./output.ts";
 
 type Version = ModelView["versions"][number];

@@ -1,16 +1,16 @@
-import type { Head, Mix } from "../../core/learning/head.ts";
+import type { Ensemble, TargetModel } from "../../core/learning/model.ts";
 import type { Scores } from "../../core/learning/scores.ts";
 import { figure, table } from "./output.ts";
 
-export const describeMix = (mix: Mix | null): string =>
-  mix === null
+export const describeEnsemble = (ensemble: Ensemble | null): string =>
+  ensemble === null
     ? "baseline"
-    : Object.entries(mix)
+    : Object.entries(ensemble)
         .map(([name, weight]) => (weight === 1 ? name : `${figure(weight, 2)} ${name}`))
         .join(" + ") || "no correction";
 
 /** A row of headings, and then the rows. */
-export function scoresGrid(metric: Head["metric"], rows: [string, Scores][]): string[][] {
+export function scoresGrid(metric: TargetModel["metric"], rows: [string, Scores][]): string[][] {
   const decimals = metric === "wape" ? 2 : 3;
   const line = ([name, scores]: [string, Scores]): string[] => [
     name,
@@ -23,12 +23,12 @@ export function scoresGrid(metric: Head["metric"], rows: [string, Scores][]): st
     figure(scores.constant_winkler, 2),
   ];
   return [
-    ["", "cases", metric.toUpperCase(), "baseline", "bias %", "covered %", "Winkler", "at constant width"],
+    ["", "examples", metric.toUpperCase(), "baseline", "bias %", "covered %", "Winkler", "at constant width"],
     ...rows.map(line),
   ];
 }
 
-export function scoresTable(metric: Head["metric"], rows: [string, Scores][]): string {
+export function scoresTable(metric: TargetModel["metric"], rows: [string, Scores][]): string {
   const [head = [], ...lines] = scoresGrid(metric, rows);
   return table(head, lines);
 }

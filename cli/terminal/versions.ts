@@ -1,9 +1,9 @@
-import type { ModelView } from "../../core/overview/models.ts";
+import type { ModelView } from "../../core/api/views/models.ts";
 import { ALIASES, type Move } from "../../core/registry/aliases.ts";
 import type { VersionRecord } from "../../core/registry/versions.ts";
 import { describeScores } from "./models.ts";
 import { figure, table } from "./output.ts";
-import { describeMix, scoresTable } from "./scores.ts";
+import { describeEnsemble, scoresTable } from "./scores.ts";
 
 export function versionsTable(models: ModelView[]): string {
   const rows = models.flatMap(({ predictor, dataset, aliases, held, versions }) =>
@@ -27,18 +27,19 @@ export function versionsTable(models: ModelView[]): string {
 const IMPORTANCES_SHOWN = 8;
 
 export function describeVersion(record: VersionRecord, moves: Move[]): string {
-  const { predictor, dataset, version, data, gate, heads, importances } = record;
+  const { predictor, dataset, version, data, gate, heads: targetModels, importances } = record;
   const scores = Object.entries(gate.scores);
   const top = Object.entries(importances).slice(0, IMPORTANCES_SHOWN);
-  const lastWindow = heads.map(({ name, chosen, windows }) => {
+  const lastWindow = targetModels.map(({ name, chosen, windows }) => {
     const last = windows.at(-1)?.scores;
-    return [name, describeMix(chosen), figure(last?.mape, 1), figure(last?.wape, 1), figure(last?.rmse, 2)];
+    return [name, describeEnsemble(chosen), figure(last?.mape, 1), figure(last?.wape, 1), figure(last?.rmse, 2)];
   });
   return [
     `${predictor} ${version} on ${dataset}, made ${record.created_at} by code ${record.code_version}`,
     `Fitted on ${figure(data.rows)} rows of ${figure(data.files)} files${data.through ? `, from ${data.first ?? "the stream"} up to ${data.through}` : ""}`,
     record.notice,
-    heads.length > 0 && `\n${table(["head", "chosen", "last window: MAPE", "WAPE", "RMSE"], lastWindow)}`,
+    targetModels.length > 0 &&
+      `\n${table(["target model", "chosen", "last window: MAPE", "WAPE", "RMSE"], lastWindow)}`,
     scores.length > 0 && `\n${scoresTable(scores[0]![1].metric, scores)}`,
     gate.checks.length > 0 &&
       `\nThe gate ${gate.passed ? "passed" : "refused"} it:\n${gate.checks.map(({ passed, detail }) => `  ${passed ? "ok    " : "FAILED"} ${detail}`).join("\n")}`,

@@ -6,7 +6,7 @@ import type { fareRoutes, INVOCATIONS_PATH } from "../predictors/fare/routes.ts"
 import type { routes as forecastRoutes } from "../predictors/forecast/routes.ts";
 import type { profileRoutes } from "../predictors/profile/routes.ts";
 import type { speedRoutes } from "../predictors/speed/routes.ts";
-import type { ERROR_STATUS } from "./route.ts";
+import type { ERROR_STATUS } from "../serving/route.ts";
 import type { sharedRoutes } from "./routes/index.ts";
 
 type Routes =

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import manifest from "../../package.json" with { type: "json" };
-import { ERROR_STATUS, type Route } from "./route.ts";
+import { ERROR_STATUS, type Route } from "../serving/route.ts";
 
 const errorReply = z.object({ error_code: z.enum(Object.keys(ERROR_STATUS)), message: z.string() });
 

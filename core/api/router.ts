@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { InputError, NotFoundError } from "../errors.ts";
-import type { Services } from "../services.ts";
-import { ApiError, ERROR_STATUS, type Route } from "./route.ts";
+import type { Services } from "../registry/services.ts";
+import { ApiError, ERROR_STATUS, type Route } from "../serving/route.ts";
 import { tokenCheck } from "./tokens.ts";
 
 export interface HttpRequest {

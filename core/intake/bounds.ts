@@ -1,4 +1,4 @@
-import { DAY } from "../features/clock.ts";
+import { DAY } from "../time/clock.ts";
 
 /** A drop-off further than this from its pickup is a slip in the date. Nearer oddities are real, and are kept. */
 export const LONGEST_TRIP = 366 * DAY;

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { clockIn } from "../features/clock.ts";
+import { clockIn } from "../time/clock.ts";
 import { FURTHEST_AHEAD, IMPOSSIBLE_MPH, LONGEST_TRIP } from "./bounds.ts";
 import { type EventFields, eventReader, roundOff } from "./event-fields.ts";
 import { unpackRecord } from "./formats/stream-record.ts";

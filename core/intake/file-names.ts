@@ -1,5 +1,5 @@
 import { InputError } from "../errors.ts";
-import type { Span } from "../features/clock.ts";
+import type { Span } from "../time/clock.ts";
 
 export const DATASET_NAME = /^[a-z0-9][a-z0-9_-]{0,39}$/;
 export const DATASET_NAME_RULE = 'A data set\'s name is up to 40 lower-case letters, digits, "-" and "_"';

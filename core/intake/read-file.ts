@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
-import { DAY, formatTime } from "../features/clock.ts";
 import { type Duck, sqlName, sqlText } from "../stores/duck.ts";
+import { DAY, formatTime } from "../time/clock.ts";
 import type { OpenTable } from "./fields.ts";
 import { openFile } from "./formats/open.ts";
 import { stage, type Workspace } from "./formats/source.ts";

@@ -128,3 +128,7 @@ export function feedOf(settings: IntakeSettings, dataset: string | undefined, fa
 export function timeZoneOf(settings: IntakeSettings, dataset: string, family: Family): string {
   return feedOf(settings, dataset, family).timeZone;
 }
+
+declare module "../settings/settings.ts" {
+  interface Settings extends IntakeSettings {}
+}

@@ -1,5 +1,5 @@
-import { DAY, type Span } from "../features/clock.ts";
 import { sqlText, sqlTime } from "../stores/duck.ts";
+import { DAY, type Span } from "../time/clock.ts";
 import type { OpenTable } from "./fields.ts";
 import { type SourceColumn, stage } from "./formats/source.ts";
 import type { PlaceKind } from "./tables.ts";

@@ -1,7 +1,7 @@
 import { crc32, gunzipSync } from "node:zlib";
 import type { Lake } from "../stores/lake.ts";
-import { baselineHead, estimate, type FittedHead, type GraphFile } from "./estimate.ts";
-import type { Model } from "./head.ts";
+import { baselineTargetModel, estimate, type FittedTargetModel, type GraphFile } from "./estimate.ts";
+import type { Model } from "./model.ts";
 import { type Graph, openGraph } from "./runtime.ts";
 
 export const BUNDLE_FORMAT = 1;
@@ -14,14 +14,14 @@ export interface Bundle {
   fitted_through: number;
   /** Gzipped JSON. */
   memory_file: string;
-  heads: Record<string, FittedHead>;
+  heads: Record<string, FittedTargetModel>;
   extras: Record<string, unknown>;
 }
 
 const graphFilesOf = (bundle: Bundle): GraphFile[] =>
-  Object.values(bundle.heads).flatMap(({ members, spreadModel }) => [
+  Object.values(bundle.heads).flatMap(({ members, spreadModel: errorScaleModel }) => [
     ...(members ?? []),
-    ...(spreadModel ? [spreadModel] : []),
+    ...(errorScaleModel ? [errorScaleModel] : []),
   ]);
 
 export const filesOf = (bundle: Bundle): string[] => [
@@ -29,18 +29,18 @@ export const filesOf = (bundle: Bundle): string[] => [
   ...graphFilesOf(bundle).map(({ file }) => file),
 ];
 
-export interface LoadedModel<Memory = unknown> extends Model<Memory>, AsyncDisposable {}
+export interface LoadedModel<Statistics = unknown> extends Model<Statistics>, AsyncDisposable {}
 
 /**
  * Checks every file at once, so that a damaged one is found here and not in the middle of serving. A graph is opened
  * when it is first needed, which keeps a cold start short.
  */
-export async function loadModel<Memory>(
+export async function loadModel<Statistics>(
   lake: Lake,
   folder: string,
   bundle: Bundle,
   version: string,
-): Promise<LoadedModel<Memory>> {
+): Promise<LoadedModel<Statistics>> {
   if (bundle.format > BUNDLE_FORMAT)
     throw new Error(`Model ${version} has format ${bundle.format}, which needs a newer Streetcast.`);
   const read = async (file: string): Promise<[string, Buffer]> => {
@@ -49,7 +49,7 @@ export async function loadModel<Memory>(
     return [file, bytes];
   };
   const files = new Map(await Promise.all(filesOf(bundle).map(read)));
-  const memory: Memory = JSON.parse(gunzipSync(files.get(bundle.memory_file)!).toString("utf8"));
+  const statistics: Statistics = JSON.parse(gunzipSync(files.get(bundle.memory_file)!).toString("utf8"));
   files.delete(bundle.memory_file);
   const damaged = graphFilesOf(bundle).find((graph) => crc32(files.get(graph.file)!) !== graph.crc32);
   if (damaged) throw new Error(`${folder}${damaged.file} is damaged: its checksum is not the one recorded.`);
@@ -59,15 +59,21 @@ export async function loadModel<Memory>(
     files.delete(file);
     return graphs.get(file)!;
   };
-  const model: LoadedModel<Memory> = {
+  const model: LoadedModel<Statistics> = {
     version,
     notice: bundle.notice,
-    memory,
+    statistics,
     extras: bundle.extras,
     fittedThrough: bundle.fitted_through,
-    widening: 1,
-    predict(head, cases) {
-      return estimate(head, bundle.heads[head.name] ?? baselineHead(bundle.level), cases, graphOf, model.widening);
+    conformalFactor: 1,
+    predict(targetModel, examples) {
+      return estimate(
+        targetModel,
+        bundle.heads[targetModel.name] ?? baselineTargetModel(bundle.level),
+        examples,
+        graphOf,
+        model.conformalFactor,
+      );
     },
     async [Symbol.asyncDispose]() {
       await Promise.allSettled([...graphs.values()].map(async (graph) => (await graph)[Symbol.asyncDispose]()));

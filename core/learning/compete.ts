@@ -1,27 +1,27 @@
-import type { Span } from "../features/clock.ts";
-import { type Cases, filterCases, joinCases, matrixFor, pickCases, rowsWhere } from "./cases.ts";
-import { mixOutputs } from "./estimate.ts";
+import type { Span } from "../time/clock.ts";
+import { combineOutputs } from "./estimate.ts";
+import { type Examples, filterExamples, joinExamples, matrixFor, pickExamples, rowsWhere } from "./examples.ts";
 import { type Fitted, type Fitter, UnfitError } from "./fitter.ts";
-import type { Candidate, Head, Mix, Validation } from "./head.ts";
+import type { Candidate, Ensemble, TargetModel, Validation } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 import { lossOf } from "./scores.ts";
 
-/** Where one head's cases come from. */
-export interface CaseSource {
+/** Where one target model's examples come from. */
+export interface ExampleSource {
   /** To fit on: from the validation's `fitFrom`, with statistics from before `until` too. */
-  before(until: number, pool?: string): Promise<Cases>;
+  before(until: number, pool?: string): Promise<Examples>;
   /** To score on, with statistics from before the window. */
-  within(window: Span): Promise<Cases>;
+  within(window: Span): Promise<Examples>;
 }
 
 export interface Contest {
-  /** Every validation window's cases, in turn. */
-  cases: Cases;
-  /** Each option's loss on the cases before the gate's. */
-  losses: { mix: Mix | null; loss: number }[];
+  /** Every validation window's examples, in turn. */
+  examples: Examples;
+  /** Each option's loss on the examples before the gate's. */
+  losses: { mix: Ensemble | null; loss: number }[];
   /** Null is the baseline. */
-  winner: Mix | null;
-  /** The winner's predictions for `cases`, each from a fit that had not seen it. */
+  winner: Ensemble | null;
+  /** The winner's predictions for `examples`, each from a fit that had not seen it. */
   points: Float64Array;
   /** By candidate: its fit for each window. */
   fits: Map<string, Fitted[]>;
@@ -31,23 +31,23 @@ export interface Contest {
 
 const FEWEST_TO_FIT = 30;
 
-/** Fits every candidate before each validation window, and picks the mix that predicts the windows best. */
+/** Fits every candidate before each validation window, and picks the ensemble that predicts the windows best. */
 export async function compete(
-  head: Head,
+  targetModel: TargetModel,
   validation: Validation,
-  source: CaseSource,
+  source: ExampleSource,
   fitter: Fitter,
 ): Promise<Contest> {
-  const entered = validation.baselineOnly ? [] : head.candidates;
+  const entered = validation.baselineOnly ? [] : targetModel.candidates;
   const fits = new Map(entered.map(({ name }): [string, Fitted[]] => [name, []]));
   const outputs = new Map(entered.map(({ name }): [string, number[]] => [name, []]));
   const unfit: Record<string, string> = {};
-  const windows: Cases[] = [];
+  const windows: Examples[] = [];
 
-  const enter = async (candidate: Candidate, window: Span, scored: Cases): Promise<void> => {
+  const enter = async (candidate: Candidate, window: Span, scored: Examples): Promise<void> => {
     const training = await source.before(window.from, candidate.pool);
-    if (training.count < FEWEST_TO_FIT) throw new UnfitError(`only ${training.count} cases to learn from`);
-    const stopOn = filterCases(scored, (row) => scored.time[row]! < validation.gateFrom);
+    if (training.count < FEWEST_TO_FIT) throw new UnfitError(`only ${training.count} examples to learn from`);
+    const stopOn = filterExamples(scored, (row) => scored.time[row]! < validation.gateFrom);
     // A window that is all the gate's cannot stop a fit, so the earlier windows' rounds stand in.
     const rounds = stopOn.count === 0 ? meanRounds(fits.get(candidate.name)!) : null;
     const fitted = await fitter.fit(candidate, training, { validation: stopOn, rounds });
@@ -68,31 +68,35 @@ export async function compete(
     }
   }
 
-  const cases = joinCases(windows[0]?.names ?? head.features, windows);
-  const early = rowsWhere(cases, (row) => cases.time[row]! < validation.gateFrom);
-  const earlyCases = pickCases(cases, early);
-  const pointsOf = (mix: Mix | null): Float64Array =>
-    mixOutputs(
-      head,
-      cases,
-      head.neutral ?? 0,
-      mix && Object.entries(mix).map(([name, weight]) => ({ weight, output: outputs.get(name)! })),
+  const examples = joinExamples(windows[0]?.names ?? targetModel.features, windows);
+  const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
+  const earlyExamples = pickExamples(examples, early);
+  const pointsOf = (ensemble: Ensemble | null): Float64Array =>
+    combineOutputs(
+      targetModel,
+      examples,
+      targetModel.neutral ?? 0,
+      ensemble && Object.entries(ensemble).map(([name, weight]) => ({ weight, output: outputs.get(name)! })),
     );
-  const mixes =
-    validation.baselineOnly || early.length === 0 ? [] : (head.mixes ?? entered.map(({ name }) => ({ [name]: 1 })));
-  const losses = [...mixes.filter((mix) => Object.keys(mix).every((name) => !(name in unfit))), null].map((mix) => {
-    const points = pointsOf(mix);
-    return {
-      mix,
-      loss: lossOf(
-        head,
-        Float64Array.from(early, (row) => points[row]!),
-        earlyCases,
-      ),
-    };
-  });
+  const ensembles =
+    validation.baselineOnly || early.length === 0
+      ? []
+      : (targetModel.ensembles ?? entered.map(({ name }) => ({ [name]: 1 })));
+  const losses = [...ensembles.filter((ensemble) => Object.keys(ensemble).every((name) => !(name in unfit))), null].map(
+    (ensemble) => {
+      const points = pointsOf(ensemble);
+      return {
+        mix: ensemble,
+        loss: lossOf(
+          targetModel,
+          Float64Array.from(early, (row) => points[row]!),
+          earlyExamples,
+        ),
+      };
+    },
+  );
   const winner = losses.reduce((best, option) => (option.loss < best.loss ? option : best)).mix;
-  return { cases, losses, winner, points: pointsOf(winner), fits, unfit };
+  return { examples, losses, winner, points: pointsOf(winner), fits, unfit };
 }
 
 export function meanRounds(fits: Fitted[]): number | null {

@@ -1,6 +1,6 @@
-import { bandFor, type Calibration, type Miss } from "./calibration.ts";
-import { type Cases, matrixFor } from "./cases.ts";
-import type { Estimates, Head } from "./head.ts";
+import { bandFor, type Calibration, type Residual } from "./calibration.ts";
+import { type Examples, matrixFor } from "./examples.ts";
+import type { Estimates, TargetModel } from "./model.ts";
 import type { Graph } from "./runtime.ts";
 
 export interface GraphFile {
@@ -10,8 +10,8 @@ export interface GraphFile {
   features: readonly string[];
 }
 
-/** All that is stored of one head, beside its ONNX files. */
-export interface FittedHead {
+/** All that is stored of one target model, beside its ONNX files. */
+export interface FittedTargetModel {
   /** Null where the simple baseline serves. */
   members: (GraphFile & { weight: number })[] | null;
   neutral: number;
@@ -22,7 +22,10 @@ export interface FittedHead {
 
 export type GraphOf = (file: string) => Promise<Graph>;
 
-export const baselineHead = (level: number, calibration: Calibration = { pooled: [], strata: {} }): FittedHead => ({
+export const baselineTargetModel = (
+  level: number,
+  calibration: Calibration = { pooled: [], strata: {} },
+): FittedTargetModel => ({
   members: null,
   neutral: 0,
   spreadModel: null,
@@ -30,104 +33,112 @@ export const baselineHead = (level: number, calibration: Calibration = { pooled:
   calibration,
 });
 
-async function runGraph({ file, features }: GraphFile, cases: Cases, graphOf: GraphOf): Promise<Float32Array> {
-  return (await graphOf(file)).run(matrixFor(cases, features), features.length);
+async function runGraph({ file, features }: GraphFile, examples: Examples, graphOf: GraphOf): Promise<Float32Array> {
+  return (await graphOf(file)).run(matrixFor(examples, features), features.length);
 }
 
 const within = (value: number, [least, most]: [number, number]): number => Math.min(most, Math.max(least, value));
 
 /** Point predictions from the candidates' outputs, or with null from the baseline. */
-export function mixOutputs(
-  head: Head,
-  cases: Cases,
+export function combineOutputs(
+  targetModel: TargetModel,
+  examples: Examples,
   neutral: number,
   outputs: { weight: number; output: ArrayLike<number> }[] | null,
 ): Float64Array {
-  const points = new Float64Array(cases.count);
-  for (let row = 0; row < cases.count; row++) {
-    let mixed = neutral;
-    if (outputs) for (const { weight, output } of outputs) mixed += weight * (output[row]! - neutral);
-    points[row] = within(outputs ? cases.offset[row]! + cases.scale[row]! * mixed : cases.baseline[row]!, head.bounds);
+  const points = new Float64Array(examples.count);
+  for (let row = 0; row < examples.count; row++) {
+    let combined = neutral;
+    if (outputs) for (const { weight, output } of outputs) combined += weight * (output[row]! - neutral);
+    points[row] = within(
+      outputs ? examples.offset[row]! + examples.scale[row]! * combined : examples.baseline[row]!,
+      targetModel.bounds,
+    );
   }
   return points;
 }
 
 export async function pointsOf(
-  head: Head,
-  { members, neutral }: Pick<FittedHead, "members" | "neutral">,
-  cases: Cases,
+  targetModel: TargetModel,
+  { members, neutral }: Pick<FittedTargetModel, "members" | "neutral">,
+  examples: Examples,
   graphOf: GraphOf,
 ): Promise<Float64Array> {
   const outputs = [];
   for (const member of members ?? [])
-    outputs.push({ weight: member.weight, output: await runGraph(member, cases, graphOf) });
-  return mixOutputs(head, cases, neutral, members && outputs);
+    outputs.push({ weight: member.weight, output: await runGraph(member, examples, graphOf) });
+  return combineOutputs(targetModel, examples, neutral, members && outputs);
 }
 
-const LEAST_SPREAD = 1e-6;
-const LEAST_SPREAD_FACTOR = 0.02;
+const LEAST_ERROR_SCALE = 1e-6;
+const LEAST_SCALE_FACTOR = 0.02;
 
-export async function spreadsOf(
-  head: Head,
-  spreadModel: GraphFile | null,
-  cases: Cases,
+export async function errorScalesOf(
+  targetModel: TargetModel,
+  errorScaleModel: GraphFile | null,
+  examples: Examples,
   points: Float64Array,
   graphOf: GraphOf,
 ): Promise<Float64Array> {
-  const factors = spreadModel && (await runGraph(spreadModel, cases, graphOf));
-  const spreads = new Float64Array(cases.count);
-  for (let row = 0; row < cases.count; row++) {
-    const factor = factors ? Math.max(LEAST_SPREAD_FACTOR, factors[row]!) : 1;
-    spreads[row] = Math.max(LEAST_SPREAD, head.spread(points[row]!, cases, row) * factor);
+  const factors = errorScaleModel && (await runGraph(errorScaleModel, examples, graphOf));
+  const errorScales = new Float64Array(examples.count);
+  for (let row = 0; row < examples.count; row++) {
+    const factor = factors ? Math.max(LEAST_SCALE_FACTOR, factors[row]!) : 1;
+    errorScales[row] = Math.max(LEAST_ERROR_SCALE, targetModel.errorScale(points[row]!, examples, row) * factor);
   }
-  return spreads;
+  return errorScales;
 }
 
-export function missesOf(cases: Cases, points: Float64Array, spreads: Float64Array, rows: number[]): Miss[] {
+export function residualsOf(
+  examples: Examples,
+  points: Float64Array,
+  errorScales: Float64Array,
+  rows: number[],
+): Residual[] {
   return rows.map((row) => ({
-    error: cases.actual[row]! - points[row]!,
-    spread: spreads[row]!,
-    stratum: cases.stratum[row]!,
+    error: examples.actual[row]! - points[row]!,
+    errorScale: errorScales[row]!,
+    stratum: examples.stratum[row]!,
   }));
 }
 
 export function withIntervals(
-  head: Head,
-  { calibration, level }: FittedHead,
-  cases: Cases,
+  targetModel: TargetModel,
+  { calibration, level }: FittedTargetModel,
+  examples: Examples,
   point: Float64Array,
-  spreads: Float64Array,
-  widening = 1,
+  errorScales: Float64Array,
+  conformalFactor = 1,
 ): Estimates {
   const [lower, upper, confidence] = [
-    new Float64Array(cases.count),
-    new Float64Array(cases.count),
-    new Float64Array(cases.count),
+    new Float64Array(examples.count),
+    new Float64Array(examples.count),
+    new Float64Array(examples.count),
   ];
-  for (let row = 0; row < cases.count; row++) {
-    const spread = spreads[row]!;
-    const band = bandFor(calibration, cases.stratum[row]!, spread, level, head.tolerance);
-    lower[row] = within(point[row]! + band.lower * spread * widening, head.bounds);
-    upper[row] = within(point[row]! + band.upper * spread * widening, head.bounds);
+  for (let row = 0; row < examples.count; row++) {
+    const errorScale = errorScales[row]!;
+    const band = bandFor(calibration, examples.stratum[row]!, errorScale, level, targetModel.tolerance);
+    lower[row] = within(point[row]! + band.lower * errorScale * conformalFactor, targetModel.bounds);
+    upper[row] = within(point[row]! + band.upper * errorScale * conformalFactor, targetModel.bounds);
     confidence[row] = band.within ?? Number.NaN;
   }
   return { point, lower, upper, confidence };
 }
 
 export async function estimate(
-  head: Head,
-  fitted: FittedHead,
-  cases: Cases,
+  targetModel: TargetModel,
+  fitted: FittedTargetModel,
+  examples: Examples,
   graphOf: GraphOf,
-  widening = 1,
+  conformalFactor = 1,
 ): Promise<Estimates> {
-  const points = await pointsOf(head, fitted, cases, graphOf);
+  const points = await pointsOf(targetModel, fitted, examples, graphOf);
   return withIntervals(
-    head,
+    targetModel,
     fitted,
-    cases,
+    examples,
     points,
-    await spreadsOf(head, fitted.spreadModel, cases, points, graphOf),
-    widening,
+    await errorScalesOf(targetModel, fitted.spreadModel, examples, points, graphOf),
+    conformalFactor,
   );
 }

@@ -1,26 +1,26 @@
 import { gzipSync } from "node:zlib";
-import type { History } from "../history/history.ts";
-import type { Predictor } from "../predictors/predictor.ts";
-import type { Log } from "../services.ts";
+import type { History } from "../panel/history.ts";
+import type { Log } from "../stores/context.ts";
 import type { Lake } from "../stores/lake.ts";
 import { BUNDLE_FORMAT, type Bundle } from "./bundle.ts";
-import type { Cases } from "./cases.ts";
-import type { CaseSource } from "./compete.ts";
-import { fitHead, type HeadReport, type HeadResult } from "./fit-head.ts";
+import type { ExampleSource } from "./compete.ts";
+import type { Examples } from "./examples.ts";
+import { type FitReport, type FitResult, fitTargetModel } from "./fit-target.ts";
 import type { Fitter } from "./fitter.ts";
-import type { Head, Validation } from "./head.ts";
-import { ENOUGH_CASES } from "./predict-span.ts";
+import type { Learner } from "./learner.ts";
+import type { TargetModel, Validation } from "./model.ts";
+import { ENOUGH_EXAMPLES } from "./predict-span.ts";
 
 /** What one training makes: the model, its twin for the gate to judge, and the baseline in case it is refused. */
 export interface Trained {
   final: Bundle;
-  trial: Bundle;
+  validationFit: Bundle;
   baseline: Bundle;
-  reports: HeadReport[];
+  reports: FitReport[];
 }
 
 export interface PartTask {
-  predictor: Predictor;
+  predictor: Learner;
   history: History;
   validation: Validation;
   part: string;
@@ -31,32 +31,38 @@ export interface PartTask {
   folder: string;
 }
 
-export const partsOf = (heads: Head[]): string[] => [...new Set(heads.map(({ part }) => part))];
+export const partsOf = (targetModels: TargetModel[]): string[] => [...new Set(targetModels.map(({ part }) => part))];
 
-function caseSource(
-  head: Head,
+function exampleSource(
+  targetModel: TargetModel,
   { predictor, history, validation }: PartTask,
-  memoryAt: (before: number) => Promise<unknown>,
-): CaseSource {
-  // Only the newest cut-off's cases are held: they are large, and cut-offs are asked for in order.
-  let held = { until: Number.NaN, pools: new Map<string | undefined, Cases>() };
+  statisticsAt: (before: number) => Promise<unknown>,
+): ExampleSource {
+  // Only the newest cut-off's examples are held: they are large, and cut-offs are asked for in order.
+  let held = { until: Number.NaN, pools: new Map<string | undefined, Examples>() };
   return {
     async before(until, pool) {
       if (held.until !== until) held = { until, pools: new Map() };
       const span = { from: validation.fitFrom, to: until };
-      const cases =
+      const examples =
         held.pools.get(pool) ??
-        (await predictor.cases(history, { head, memory: await memoryAt(until), span, purpose: "fit", pool }));
-      held.pools.set(pool, cases);
-      return cases;
+        (await predictor.examples(history, {
+          targetModel,
+          statistics: await statisticsAt(until),
+          span,
+          purpose: "fit",
+          pool,
+        }));
+      held.pools.set(pool, examples);
+      return examples;
     },
     within: async (span) =>
-      predictor.cases(history, {
-        head,
-        memory: await memoryAt(span.from),
+      predictor.examples(history, {
+        targetModel,
+        statistics: await statisticsAt(span.from),
         span,
         purpose: "score",
-        enough: ENOUGH_CASES,
+        enough: ENOUGH_EXAMPLES,
       }),
   };
 }
@@ -64,16 +70,22 @@ function caseSource(
 export async function fitPart(task: PartTask): Promise<Trained> {
   const { predictor, history, validation, part, fitter, log, lake, folder } = task;
   const level = history.settings.intervalLevel;
-  const heads = await predictor.heads(history);
+  const targetModels = await predictor.targetModels(history);
   // Through JSON, so that the fit sees exactly what serving will read back.
-  const memoryAt = (before: number): Promise<unknown> =>
+  const statisticsAt = (before: number): Promise<unknown> =>
     history.cached(`memory ${predictor.name} ${before}`, async () =>
-      JSON.parse(JSON.stringify((await predictor.remember(history, before)) ?? null)),
+      JSON.parse(JSON.stringify((await predictor.fitStatistics(history, before)) ?? null)),
     );
 
-  const results: HeadResult[] = [];
-  for (const head of heads.filter((each) => each.part === part)) {
-    const result = await fitHead(head, validation, caseSource(head, task, memoryAt), fitter, level);
+  const results: FitResult[] = [];
+  for (const targetModel of targetModels.filter((each) => each.part === part)) {
+    const result = await fitTargetModel(
+      targetModel,
+      validation,
+      exampleSource(targetModel, task, statisticsAt),
+      fitter,
+      level,
+    );
     const { chosen, losses, unfit, windows } = result.report;
     const scores = windows.map(({ from, to, scores: { mape, wape, rmse, mae } }) => ({
       from,
@@ -83,32 +95,38 @@ export async function fitPart(task: PartTask): Promise<Trained> {
       rmse,
       mae,
     }));
-    log.info("Fitted a head", { predictor: predictor.name, head: head.name, chosen, losses, windows: scores });
+    log.info("Fitted a target model", {
+      predictor: predictor.name,
+      targetModel: targetModel.name,
+      chosen,
+      losses,
+      windows: scores,
+    });
     for (const [candidate, why] of Object.entries(unfit))
-      log.warn(`${predictor.name} ${head.name}: left out ${candidate}: ${why}`);
+      log.warn(`${predictor.name} ${targetModel.name}: left out ${candidate}: ${why}`);
     for (const [file, bytes] of result.files) await lake.put(folder + file, bytes);
     results.push(result);
   }
 
-  if (part === partsOf(heads)[0]) {
+  if (part === partsOf(targetModels)[0]) {
     const cutOffs = {
       "memory.json.gz": validation.end,
       "memory.trial.json.gz": validation.folds.at(-1)?.from ?? validation.gateFrom,
     };
     for (const [file, before] of Object.entries(cutOffs))
-      await lake.put(folder + file, gzipSync(JSON.stringify(await memoryAt(before))));
+      await lake.put(folder + file, gzipSync(JSON.stringify(await statisticsAt(before))));
     await predictor.alongside?.(history, { fitter, lake, log });
   }
 
-  const bundleOf = async (kind: "final" | "trial" | "baseline"): Promise<Bundle> => ({
+  const bundleOf = async (kind: "final" | "validationFit" | "baseline"): Promise<Bundle> => ({
     format: BUNDLE_FORMAT,
     notice: validation.baselineOnly ?? null,
     level,
-    fitted_through: kind === "trial" ? validation.gateFrom : validation.end,
-    memory_file: kind === "trial" ? "memory.trial.json.gz" : "memory.json.gz",
+    fitted_through: kind === "validationFit" ? validation.gateFrom : validation.end,
+    memory_file: kind === "validationFit" ? "memory.trial.json.gz" : "memory.json.gz",
     heads: Object.fromEntries(results.map((result) => [result.report.name, result[kind]])),
     extras:
-      kind === "trial"
+      kind === "validationFit"
         ? {}
         : {
             [part]: await predictor.extras?.(
@@ -120,7 +138,7 @@ export async function fitPart(task: PartTask): Promise<Trained> {
   const reports = results.map(({ report }) => report);
   return {
     final: await bundleOf("final"),
-    trial: await bundleOf("trial"),
+    validationFit: await bundleOf("validationFit"),
     baseline: await bundleOf("baseline"),
     reports,
   };
@@ -134,7 +152,7 @@ export function joinParts(parts: Trained[]): Trained {
   });
   return parts.reduce((a, b) => ({
     final: join(a.final, b.final),
-    trial: join(a.trial, b.trial),
+    validationFit: join(a.validationFit, b.validationFit),
     baseline: join(a.baseline, b.baseline),
     reports: [...a.reports, ...b.reports],
   }));

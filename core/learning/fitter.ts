@@ -4,8 +4,8 @@ import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { type Cases, matrixFor, pickCases } from "./cases.ts";
-import type { Candidate } from "./head.ts";
+import { type Examples, matrixFor, pickExamples } from "./examples.ts";
+import type { Candidate } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 
 export interface Fitted {
@@ -20,48 +20,51 @@ export interface Fitted {
 }
 
 export interface FitOptions {
-  /** Cases to stop early on. */
-  validation?: Cases;
+  /** Examples to stop early on. */
+  validation?: Examples;
   /** Boosting rounds, in place of the candidate's own. */
   rounds?: number | null;
 }
 
 /** One Python process, which fits one model at a time: await each `fit` before the next. */
 export interface Fitter extends AsyncDisposable {
-  fit(candidate: Candidate, cases: Cases, options?: FitOptions): Promise<Fitted>;
+  fit(candidate: Candidate, examples: Examples, options?: FitOptions): Promise<Fitted>;
 }
 
-/** The library refused these cases, as CatBoost does when every target is the same. */
+/** The library refused these examples, as CatBoost does when every target is the same. */
 export class UnfitError extends Error {
   override name = "UnfitError";
 }
 
-const CHECKED_CASES = 2000;
+const CHECKED_EXAMPLES = 2000;
 
-export function spreadEvenly(cases: Cases, most = Infinity): Cases {
-  if (cases.count <= most) return cases;
+export function sampleEvenly(examples: Examples, most = Infinity): Examples {
+  if (examples.count <= most) return examples;
   // Golden-ratio offsets within each stride, since a fixed stride can fall in step with the week or the sensors.
-  const stride = cases.count / most;
-  return pickCases(
-    cases,
+  const stride = examples.count / most;
+  return pickExamples(
+    examples,
     Array.from({ length: most }, (_, at) => Math.floor((at + ((at * 0.6180339887) % 1)) * stride)),
   );
 }
 
 /** The features, then the targets, then the weights, all as float32. */
-async function writeCases(
+async function writeExamples(
   path: string,
-  cases: Cases,
+  examples: Examples,
   features: readonly string[],
 ): Promise<{ path: string; rows: number }> {
-  const targets = Float32Array.from(cases.actual, (actual, row) => (actual - cases.offset[row]!) / cases.scale[row]!);
+  const targets = Float32Array.from(
+    examples.actual,
+    (actual, row) => (actual - examples.offset[row]!) / examples.scale[row]!,
+  );
   await writeFile(
     path,
-    [matrixFor(cases, features), targets, Float32Array.from(cases.weight)].map(
+    [matrixFor(examples, features), targets, Float32Array.from(examples.weight)].map(
       (numbers) => new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength),
     ),
   );
-  return { path, rows: cases.count };
+  return { path, rows: examples.count };
 }
 
 /** `folder` holds the Python package `fit`. */
@@ -83,9 +86,9 @@ export async function startFitter(python: string, folder: string): Promise<Fitte
 
   return {
     async fit(candidate, all, { validation, rounds = null } = {}) {
-      const cases = spreadEvenly(all, candidate.maxCases);
-      const features = candidate.features ?? cases.names;
-      const checked = spreadEvenly(validation?.count ? validation : cases, CHECKED_CASES);
+      const examples = sampleEvenly(all, candidate.maxCases);
+      const features = candidate.features ?? examples.names;
+      const checked = sampleEvenly(validation?.count ? validation : examples, CHECKED_EXAMPLES);
       const stopsEarly = candidate.earlyStopping && validation?.count;
       const spec = {
         family: candidate.family,
@@ -93,9 +96,9 @@ export async function startFitter(python: string, folder: string): Promise<Fitte
         rounds,
         early_stopping: stopsEarly ? candidate.earlyStopping : null,
         width: features.length,
-        train: await writeCases(join(scratch, "train"), cases, features),
-        validation: stopsEarly ? await writeCases(join(scratch, "validation"), validation, features) : null,
-        check: await writeCases(join(scratch, "check"), checked, features),
+        train: await writeExamples(join(scratch, "train"), examples, features),
+        validation: stopsEarly ? await writeExamples(join(scratch, "validation"), validation, features) : null,
+        check: await writeExamples(join(scratch, "check"), checked, features),
         onnx: join(scratch, "model.onnx"),
       };
       child.stdin.write(`${JSON.stringify(spec)}\n`);

@@ -1,6 +1,6 @@
 import type { Settings } from "../settings/settings.ts";
-import type { HeadReport } from "./fit-head.ts";
-import type { Head, Predicted } from "./head.ts";
+import type { FitReport } from "./fit-target.ts";
+import type { Predicted, TargetModel } from "./model.ts";
 import { byTarget, type Errors, errorOf, type Keep, type Scores, scoresOf } from "./scores.ts";
 
 export interface Check {
@@ -13,31 +13,31 @@ export interface Verdict {
   passed: boolean;
   checks: Check[];
   /** By target, on the gate's window. */
-  scores: Record<string, Scores & { metric: Head["metric"] }>;
+  scores: Record<string, Scores & { metric: TargetModel["metric"] }>;
 }
 
 /** The champion's predictions of the gate's window, and where in it the part that it has never seen begins. */
-export interface Rival {
+export interface ChampionScore {
   version: string;
   predicted: Predicted[];
   unseenFrom: number;
 }
 
 const EXPORT_TOLERANCE = 0.001;
-// A handful of cases can neither condemn a model nor clear it.
-const FEWEST_CASES = 30;
+// A handful of examples can neither condemn a model nor clear it.
+const FEWEST_EXAMPLES = 30;
 
 function notWorse(
   check: Check["check"],
   target: string,
-  metric: Head["metric"],
+  metric: TargetModel["metric"],
   own: Scores,
   other: Errors,
   name: string,
   margin: number,
 ): Check[] {
   const [ours, theirs] = [errorOf(own, metric), errorOf(other, metric)];
-  if (own.cases < FEWEST_CASES || ours === null || theirs === null) return [];
+  if (own.cases < FEWEST_EXAMPLES || ours === null || theirs === null) return [];
   const shown = (errors: Errors): string => (errors[metric] ?? errors.mae ?? 0).toFixed(2);
   const detail = `${target}: ${metric.toUpperCase()} ${shown(own)} against ${shown(other)} for ${name}, with ${100 * margin}% allowed`;
   return [{ check, passed: ours <= theirs * (1 + margin) + 1e-9, detail }];
@@ -54,9 +54,9 @@ function soundCoverage(
   levelPercent: number,
   slackPercent: number,
 ): Check[] {
-  if (judged < FEWEST_CASES || coverage === null) return [];
+  if (judged < FEWEST_EXAMPLES || coverage === null) return [];
   const least = levelPercent - slackPercent;
-  const theirs = duel && duel.theirs.judged >= FEWEST_CASES ? (duel.theirs.coverage ?? 100) : 100;
+  const theirs = duel && duel.theirs.judged >= FEWEST_EXAMPLES ? (duel.theirs.coverage ?? 100) : 100;
   const covers = `${target}: intervals cover ${coverage.toFixed(1)}%`;
   if (coverage >= least || theirs >= least)
     return [{ check: "coverage", passed: coverage >= least, detail: `${covers}, with ${least.toFixed(0)}% required` }];
@@ -66,9 +66,9 @@ function soundCoverage(
 
 /** Judges a challenger by its predictions of a window that it never saw. */
 export function judge(
-  reports: HeadReport[],
+  reports: FitReport[],
   challenger: Predicted[],
-  rival: Rival | undefined,
+  championScore: ChampionScore | undefined,
   { gate, intervalLevel }: Settings,
 ): Verdict {
   const gap = Math.max(0, ...reports.map((report) => report.export_error));
@@ -81,15 +81,16 @@ export function judge(
   ];
   const scores: Verdict["scores"] = {};
   for (const [target, predicted] of byTarget(challenger)) {
-    const { metric } = predicted[0]!.head;
+    const { metric } = predicted[0]!.targetModel;
     const own = scoresOf(predicted, intervalLevel);
     scores[target] = { ...own, metric };
     checks.push(...notWorse("baseline", target, metric, own, own.baseline, "the baseline", gate.margin));
-    const unseen: Keep = ({ head, cases }, row) => head.target === target && cases.time[row]! >= rival!.unseenFrom;
-    const duel = rival && {
-      version: rival.version,
+    const unseen: Keep = ({ targetModel, examples }, row) =>
+      targetModel.target === target && examples.time[row]! >= championScore!.unseenFrom;
+    const duel = championScore && {
+      version: championScore.version,
       ours: scoresOf(predicted, intervalLevel, unseen),
-      theirs: scoresOf(rival.predicted, intervalLevel, unseen),
+      theirs: scoresOf(championScore.predicted, intervalLevel, unseen),
     };
     if (duel) checks.push(...notWorse("champion", target, metric, duel.ours, duel.theirs, duel.version, gate.margin));
     checks.push(...soundCoverage(target, own, duel, 100 * intervalLevel, 100 * gate.coverageSlack));

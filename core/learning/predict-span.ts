@@ -1,24 +1,30 @@
-import type { Span } from "../features/clock.ts";
-import type { History } from "../history/history.ts";
-import type { CaseRequest, Predictor } from "../predictors/predictor.ts";
-import type { Head, Model, Predicted } from "./head.ts";
+import type { History } from "../panel/history.ts";
+import type { Span } from "../time/clock.ts";
+import type { ExampleRequest, Learner } from "./learner.ts";
+import type { Model, Predicted, TargetModel } from "./model.ts";
 
-/** More cases than this tell a choice, a verdict or a day's score nothing new. */
-export const ENOUGH_CASES = 200_000;
+/** More examples than this tell a choice, a verdict or a day's score nothing new. */
+export const ENOUGH_EXAMPLES = 200_000;
 
 /** What a model says of every case in a span, beside the actual values. */
 export async function predictSpan(
-  predictor: Predictor,
+  predictor: Learner,
   history: History,
-  heads: Head[],
+  targetModels: TargetModel[],
   model: Model,
   span: Span,
-  options: Pick<CaseRequest<unknown>, "enough" | "unfinished"> = {},
+  options: Pick<ExampleRequest<unknown>, "enough" | "unfinished"> = {},
 ): Promise<Predicted[]> {
   const all: Predicted[] = [];
-  for (const head of heads) {
-    const cases = await predictor.cases(history, { head, memory: model.memory, span, purpose: "score", ...options });
-    all.push({ head, cases, estimates: await model.predict(head, cases) });
+  for (const targetModel of targetModels) {
+    const examples = await predictor.examples(history, {
+      targetModel,
+      statistics: model.statistics,
+      span,
+      purpose: "score",
+      ...options,
+    });
+    all.push({ targetModel, examples, estimates: await model.predict(targetModel, examples) });
   }
   return all;
 }

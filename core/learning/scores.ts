@@ -1,5 +1,5 @@
-import type { Cases } from "./cases.ts";
-import type { Head, Predicted } from "./head.ts";
+import type { Examples } from "./examples.ts";
+import type { Predicted, TargetModel } from "./model.ts";
 
 /** WAPE, MAPE and bias are in percent. MAPE leaves out actual values of zero. Null where nothing could be measured. */
 export interface Errors {
@@ -13,7 +13,7 @@ export interface Errors {
 export interface Scores extends Errors {
   cases: number;
   baseline: Errors;
-  /** The cases whose intervals are judged, which the rest are taken over. */
+  /** The examples whose intervals are judged, which the rest are taken over. */
   judged: number;
   /** In percent. */
   coverage: number | null;
@@ -53,13 +53,13 @@ function tally(): { add(predicted: number, actual: number): void; errors(): Erro
 }
 
 /** What choices and verdicts compare. MAE ranks as WAPE does, and is still defined where every actual value is zero. */
-export const errorOf = (errors: Errors, metric: Head["metric"]): number | null =>
+export const errorOf = (errors: Errors, metric: TargetModel["metric"]): number | null =>
   metric === "rmse" ? errors.rmse : errors.mae;
 
-export function lossOf(head: Head, predicted: Float64Array, cases: Cases): number {
+export function lossOf(targetModel: TargetModel, predicted: Float64Array, examples: Examples): number {
   const sums = tally();
-  for (let row = 0; row < cases.count; row++) sums.add(predicted[row]!, cases.actual[row]!);
-  const loss = head.loss?.(predicted, cases) ?? sums.errors()[head.metric];
+  for (let row = 0; row < examples.count; row++) sums.add(predicted[row]!, examples.actual[row]!);
+  const loss = targetModel.loss?.(predicted, examples) ?? sums.errors()[targetModel.metric];
   return loss !== null && Number.isFinite(loss) ? loss : (sums.errors().mae ?? 0);
 }
 
@@ -69,14 +69,14 @@ export function scoresOf(all: Predicted[], level: number, keep: Keep = () => tru
   const gaps: number[] = [];
   let [count, covered, widths, overshoot] = [0, 0, 0, 0];
   for (const predicted of all) {
-    const { head, cases, estimates } = predicted;
-    for (let row = 0; row < cases.count; row++) {
+    const { targetModel, examples, estimates } = predicted;
+    for (let row = 0; row < examples.count; row++) {
       if (!keep(predicted, row)) continue;
-      const actual = cases.actual[row]!;
+      const actual = examples.actual[row]!;
       count++;
       model.add(estimates.point[row]!, actual);
-      baseline.add(cases.baseline[row]!, actual);
-      if (head.judged && !head.judged(cases, row)) continue;
+      baseline.add(examples.baseline[row]!, actual);
+      if (targetModel.judged && !targetModel.judged(examples, row)) continue;
       const outside = Math.max(0, estimates.lower[row]! - actual, actual - estimates.upper[row]!);
       if (outside < 1e-9) covered++;
       overshoot += outside;
@@ -98,7 +98,9 @@ export function scoresOf(all: Predicted[], level: number, keep: Keep = () => tru
   };
 }
 
-export const byTarget = (all: Predicted[]): [string, Predicted[]][] => [...Map.groupBy(all, ({ head }) => head.target)];
+export const byTarget = (all: Predicted[]): [string, Predicted[]][] => [
+  ...Map.groupBy(all, ({ targetModel }) => targetModel.target),
+];
 
 export interface Reliability {
   cases: number;
@@ -106,16 +108,16 @@ export interface Reliability {
   observed: number;
 }
 
-/** For each fifth of the range 0 to 1 that has cases: the mean stated confidence, and the share that it proved to be. */
+/** For each fifth of the range 0 to 1 that has examples: the mean stated confidence, and the share that it proved to be. */
 export function reliabilityOf(all: Predicted[]): Reliability[] {
   const fifths = Array.from({ length: 5 }, () => ({ cases: 0, stated: 0, observed: 0 }));
-  for (const { head, cases, estimates } of all) {
-    if (head.tolerance === undefined) continue;
-    for (let row = 0; row < cases.count; row++) {
+  for (const { targetModel, examples, estimates } of all) {
+    if (targetModel.tolerance === undefined) continue;
+    for (let row = 0; row < examples.count; row++) {
       const fifth = fifths[Math.min(4, Math.floor(5 * estimates.confidence[row]!))]!;
       fifth.cases++;
       fifth.stated += estimates.confidence[row]!;
-      if (Math.abs(estimates.point[row]! - cases.actual[row]!) <= head.tolerance) fifth.observed++;
+      if (Math.abs(estimates.point[row]! - examples.actual[row]!) <= targetModel.tolerance) fifth.observed++;
     }
   }
   return fifths

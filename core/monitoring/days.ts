@@ -1,6 +1,6 @@
-import { featureOf } from "../learning/cases.ts";
-import type { HeadReport } from "../learning/fit-head.ts";
-import type { Predicted } from "../learning/head.ts";
+import { featureOf } from "../learning/examples.ts";
+import type { FitReport } from "../learning/fit-target.ts";
+import type { Predicted } from "../learning/model.ts";
 import { byTarget, errorOf, scoresOf } from "../learning/scores.ts";
 import { stabilityIndex } from "./drift.ts";
 import type { DayScore } from "./health.ts";
@@ -11,25 +11,25 @@ type Labels = Pick<DayScore, "version" | "role" | "source">;
 export function scoreDays(
   all: Predicted[],
   labels: Labels,
-  reports: HeadReport[],
+  reports: FitReport[],
   level: number,
   dayOf: (time: number) => string,
 ): DayScore[] {
   return byTarget(all).flatMap(([target, predicted]) => {
-    const days = new Map(predicted.map((own) => [own, Array.from(own.cases.time, dayOf)]));
-    const { metric } = predicted[0]!.head;
+    const days = new Map(predicted.map((own) => [own, Array.from(own.examples.time, dayOf)]));
+    const { metric } = predicted[0]!.targetModel;
     return [...new Set([...days.values()].flat())].sort().map((day) => {
       const scores = scoresOf(predicted, level, (own, row) => days.get(own)![row] === day);
       const drifts = predicted.flatMap((own) => {
         const rows = days.get(own)!.flatMap((each, row) => (each === day ? [row] : []));
-        const watched = Object.entries(reports.find(({ name }) => name === own.head.name)?.watched ?? {});
+        const watched = Object.entries(reports.find(({ name }) => name === own.targetModel.name)?.watched ?? {});
         return watched
-          .filter(([feature]) => own.cases.names.includes(feature))
+          .filter(([feature]) => own.examples.names.includes(feature))
           .map(([feature, percentiles]) => ({
             feature,
             index: stabilityIndex(
               percentiles,
-              rows.map((row) => featureOf(own.cases, row, feature)),
+              rows.map((row) => featureOf(own.examples, row, feature)),
             ),
           }));
       });

@@ -1,4 +1,4 @@
-import type { Head } from "../learning/head.ts";
+import type { TargetModel } from "../learning/model.ts";
 import type { ModelId } from "../registry/versions.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
 
@@ -11,7 +11,7 @@ export interface DayScore {
   /** "logged": predictions as they were given. "replayed": none were asked for, so the serving model was run on what came. */
   source: "logged" | "replayed";
   target: string;
-  metric: Head["metric"];
+  metric: TargetModel["metric"];
   cases: number;
   error: number | null;
   baseline_error: number | null;

@@ -1,16 +1,17 @@
-import { DAY, floorTo, HOUR } from "../features/clock.ts";
-import type { History } from "../history/history.ts";
-import { axisTimeOf, localTimeOf, type Predictor } from "../predictors/predictor.ts";
-import { setWidening } from "../registry/aliases.ts";
-import { readRecord } from "../registry/versions.ts";
-import type { Services } from "../services.ts";
+import { axisTimeOf, localTimeOf } from "../learning/learner.ts";
+import type { History } from "../panel/history.ts";
+import { setConformalFactor } from "../registry/aliases.ts";
+import type { Services } from "../registry/services.ts";
+import { type ModelId, readRecord } from "../registry/versions.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
 import { putRows } from "../stores/parquet.ts";
-import { type Health, healthKey, listDays, putDays } from "./health.ts";
+import { DAY, floorTo, HOUR } from "../time/clock.ts";
+import { nextConformalFactor } from "./conformal-factor.ts";
+import { type DayScore, type Health, healthKey, listDays, putDays } from "./health.ts";
+import type { Monitored } from "./monitored.ts";
 import { scoreSpan } from "./score-span.ts";
 import { findSignals } from "./signals.ts";
-import { nextWidening } from "./widening.ts";
 
 // Of a larger arrival only the newest days are scored. Whole weeks, for predictors that work in them.
 const MOST_DAYS = 91;
@@ -23,7 +24,7 @@ const DAY_COLUMNS = {
   source: "VARCHAR",
   target: "VARCHAR",
   metric: "VARCHAR",
-  cases: "BIGINT",
+  examples: "BIGINT",
   error: "DOUBLE",
   baseline_error: "DOUBLE",
   skill: "DOUBLE",
@@ -33,11 +34,22 @@ const DAY_COLUMNS = {
   drift_feature: "VARCHAR",
 } as const;
 
+/** The newest day of each target that prod served. Versions are left out: each would be a metric to pay for. */
+function emitLiveScores({ dataset, predictor }: ModelId, days: DayScore[], { emitMetrics }: Services): void {
+  const served = days.filter(({ role }) => role === "prod").sort((a, b) => a.day.localeCompare(b.day));
+  for (const { target, error, bias, coverage, skill } of new Map(served.map((day) => [day.target, day])).values()) {
+    emitMetrics?.(
+      { LiveError: error, LiveBias: bias, LiveCoverage: coverage, LiveSkill: skill },
+      { dataset, predictor, target },
+    );
+  }
+}
+
 /**
  * Scores the whole days that have arrived since the last look, adapts the intervals, and raises or clears the signal.
  * True if the signal calls for a training now.
  */
-export async function monitor(predictor: Predictor, history: History, services: Services): Promise<boolean> {
+export async function monitor(predictor: Monitored, history: History, services: Services): Promise<boolean> {
   const { stores, settings, models, log } = services;
   if (predictor.axis === "order") return false;
   const id = { dataset: history.dataset, predictor: predictor.name };
@@ -79,7 +91,7 @@ export async function monitor(predictor: Predictor, history: History, services: 
       days.map((day) => ({ ...day, day: Date.parse(day.day) })),
     );
     await putDays(stores.catalog, id, days);
-    services.measure?.(id, days);
+    emitLiveScores(id, days, services);
     const record = await readRecord(stores.lake, id, model.version);
     const recent = await listDays(stores.catalog, id, 1000);
     const raised = record ? findSignals(recent, record, settings) : [];
@@ -100,7 +112,8 @@ export async function monitor(predictor: Predictor, history: History, services: 
   if (retrain) next.retrained_at = Date.now();
   await stores.catalog.put({ ...healthKey(id), ...next });
   // After the mark, so that a death between the two skips an adjustment, and never makes one twice.
-  const widening = nextWidening(model.widening, serving, settings.intervalLevel);
-  if (widening !== model.widening) await setWidening(stores.catalog, id, model.version, widening);
+  const conformalFactor = nextConformalFactor(model.conformalFactor, serving, settings.intervalLevel);
+  if (conformalFactor !== model.conformalFactor)
+    await setConformalFactor(stores.catalog, id, model.version, conformalFactor);
   return retrain;
 }

@@ -1,14 +1,15 @@
-import { DAY, floorTo, formatDate, type Span } from "../features/clock.ts";
-import type { History } from "../history/history.ts";
-import { filterCases } from "../learning/cases.ts";
-import type { Model, Predicted } from "../learning/head.ts";
-import { ENOUGH_CASES, predictSpan } from "../learning/predict-span.ts";
-import { axisTimeOf, localTimeOf, type Predictor } from "../predictors/predictor.ts";
+import { filterExamples } from "../learning/examples.ts";
+import { axisTimeOf, localTimeOf } from "../learning/learner.ts";
+import type { Model, Predicted } from "../learning/model.ts";
+import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
+import type { History } from "../panel/history.ts";
 import { readAliases } from "../registry/aliases.ts";
+import type { Services } from "../registry/services.ts";
 import { readRecord } from "../registry/versions.ts";
-import type { Services } from "../services.ts";
+import { DAY, floorTo, formatDate, type Span } from "../time/clock.ts";
 import { scoreDays } from "./days.ts";
 import type { DayScore } from "./health.ts";
+import type { Monitored } from "./monitored.ts";
 import { joinServed } from "./outcomes.ts";
 
 export interface Scored {
@@ -21,7 +22,7 @@ export interface Scored {
 
 type DayOf = (time: number) => string;
 
-function dayNamer(predictor: Predictor, history: History): DayOf {
+function dayNamer(predictor: Monitored, history: History): DayOf {
   const names = new Map<number, string>();
   return (time) => {
     const day = floorTo(localTimeOf(predictor, history, time), DAY);
@@ -30,26 +31,30 @@ function dayNamer(predictor: Predictor, history: History): DayOf {
   };
 }
 
-/** The model's answers for the days that it has not seen, unless logged predictions stand for half of a day's cases. */
+/** The model's answers for the days that it has not seen, unless logged predictions stand for half of a day's examples. */
 async function replay(model: Model, known: Predicted[], logged: DayScore[], dayOf: DayOf): Promise<Predicted[]> {
   const wanting = new Map<string, number>();
-  for (const { cases } of known)
-    for (const time of cases.time) wanting.set(dayOf(time), (wanting.get(dayOf(time)) ?? 0) + 0.5);
-  for (const { day, cases } of logged) wanting.set(day, (wanting.get(day) ?? 0) - cases);
+  for (const { examples } of known)
+    for (const time of examples.time) wanting.set(dayOf(time), (wanting.get(dayOf(time)) ?? 0) + 0.5);
+  for (const { day, cases: examples } of logged) wanting.set(day, (wanting.get(day) ?? 0) - examples);
   const replayed: Predicted[] = [];
-  for (const { head, cases: all, estimates } of known) {
-    const cases = filterCases(
+  for (const { targetModel, examples: all, estimates } of known) {
+    const examples = filterExamples(
       all,
       (row) => all.time[row]! >= model.fittedThrough && wanting.get(dayOf(all.time[row]!))! > 0,
     );
-    replayed.push({ head, cases, estimates: cases === all ? estimates : await model.predict(head, cases) });
+    replayed.push({
+      targetModel,
+      examples,
+      estimates: examples === all ? estimates : await model.predict(targetModel, examples),
+    });
   }
   return replayed;
 }
 
 /** Scores, by day, what was predicted for a span: by the serving model, by those before it, and by its shadow. */
 export async function scoreSpan(
-  predictor: Predictor,
+  predictor: Monitored,
   history: History,
   model: Model,
   span: Span,
@@ -57,9 +62,9 @@ export async function scoreSpan(
 ): Promise<Scored> {
   const id = { dataset: history.dataset, predictor: predictor.name };
   const dayOf = dayNamer(predictor, history);
-  const heads = await predictor.heads(history);
+  const targetModels = await predictor.targetModels(history);
   const answersOf = (answering: Model): Promise<Predicted[]> =>
-    predictSpan(predictor, history, heads, answering, span, { enough: ENOUGH_CASES, unfinished: true });
+    predictSpan(predictor, history, targetModels, answering, span, { enough: ENOUGH_EXAMPLES, unfinished: true });
   const days: DayScore[] = [];
   const score = async (
     predicted: Predicted[],
@@ -97,7 +102,7 @@ export async function scoreSpan(
     });
   }
 
-  const last = Math.max(...known.map(({ cases }) => cases.time.reduce((a, b) => Math.max(a, b), -Infinity)));
+  const last = Math.max(...known.map(({ examples }) => examples.time.reduce((a, b) => Math.max(a, b), -Infinity)));
   const through =
     last < span.from
       ? span.from

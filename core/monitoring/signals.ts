@@ -3,24 +3,30 @@ import type { VersionRecord } from "../registry/versions.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { DayScore, Signal } from "./health.ts";
 
-// A day with fewer cases says too little either way.
-const FEWEST_CASES = 30;
+// A day with fewer examples says too little either way.
+const FEWEST_EXAMPLES = 30;
 
-/** What validation led us to expect of a target: the mean over its windows, by their cases. */
-function expectedOf({ heads, gate }: VersionRecord, target: string, score: keyof Errors): number | undefined {
-  const own = heads.filter((head) => head.target === target);
-  // A ratio such as WAPE cannot be pooled over heads from their scores alone, but the gate pooled its own window.
+/** What validation led us to expect of a target: the mean over its windows, by their examples. */
+function expectedOf(
+  { heads: targetModels, gate }: VersionRecord,
+  target: string,
+  score: keyof Errors,
+): number | undefined {
+  const own = targetModels.filter((targetModel) => targetModel.target === target);
+  // A ratio such as WAPE cannot be pooled over target models from their scores alone, but the gate pooled its own window.
   if (own.length !== 1) return gate.scores[target]?.[score] ?? undefined;
   const windows = own[0]!.windows.map(({ scores }) => scores).filter((scores) => scores[score] !== null);
-  const cases = windows.reduce((sum, scores) => sum + scores.cases, 0);
-  return cases === 0 ? undefined : windows.reduce((sum, scores) => sum + (scores[score]! * scores.cases) / cases, 0);
+  const examples = windows.reduce((sum, scores) => sum + scores.cases, 0);
+  return examples === 0
+    ? undefined
+    : windows.reduce((sum, scores) => sum + (scores[score]! * scores.cases) / examples, 0);
 }
 
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** The stretches in which one version was worse than it should be, or saw other inputs, for days on end. Oldest first. */
 export function findSignals(days: DayScore[], record: VersionRecord, { monitoring }: Settings): Signal[] {
-  const own = days.filter(({ version, cases }) => version === record.version && cases >= FEWEST_CASES);
+  const own = days.filter(({ version, cases: examples }) => version === record.version && examples >= FEWEST_EXAMPLES);
   const signals: Signal[] = [];
   for (const [target, series] of Map.groupBy(own, (day) => day.target)) {
     const expected = expectedOf(record, target, series[0]!.metric);

@@ -1,12 +1,12 @@
-import { formatTime } from "../features/clock.ts";
 import type { Verdict } from "../learning/gate.ts";
-import type { Head, Mix, Predicted } from "../learning/head.ts";
+import { localTimeOf } from "../learning/learner.ts";
+import type { Ensemble, Predicted, TargetModel } from "../learning/model.ts";
 import { byTarget, type Reliability, reliabilityOf, type Scores, scoresOf } from "../learning/scores.ts";
-import { localTimeOf } from "../predictors/predictor.ts";
+import { formatTime } from "../time/clock.ts";
 import type { Backtest } from "./backtest.ts";
 
 export interface TargetSummary extends Scores {
-  metric: Head["metric"];
+  metric: TargetModel["metric"];
   by_horizon: Record<string, Scores>;
   slices: Record<string, Scores>;
   confidence: Reliability[];
@@ -21,18 +21,24 @@ export interface BacktestSummary {
   notice: string | null;
   gate: Verdict;
   targets: Record<string, TargetSummary>;
-  heads: Record<string, Scores & { chosen: Mix | null; losses: { mix: Mix | null; loss: number }[] }>;
+  heads: Record<string, Scores & { chosen: Ensemble | null; losses: { mix: Ensemble | null; loss: number }[] }>;
 }
 
 function summariseTarget(predicted: Predicted[], level: number): TargetSummary {
-  const horizons = [...new Set(predicted.flatMap(({ cases }) => [...new Set(cases.horizon)]))].sort((a, b) => a - b);
-  const slices = new Set(predicted.flatMap(({ head }) => Object.keys(head.slices ?? {})));
+  const horizons = [...new Set(predicted.flatMap(({ examples }) => [...new Set(examples.horizon)]))].sort(
+    (a, b) => a - b,
+  );
+  const slices = new Set(predicted.flatMap(({ targetModel }) => Object.keys(targetModel.slices ?? {})));
   const atHorizon = (horizon: number): Scores =>
-    scoresOf(predicted, level, ({ cases }, row) => cases.horizon[row] === horizon);
+    scoresOf(predicted, level, ({ examples }, row) => examples.horizon[row] === horizon);
   const inSlice = (name: string): Scores =>
-    scoresOf(predicted, level, ({ head, cases }, row) => head.slices?.[name]?.(cases, row) ?? false);
+    scoresOf(
+      predicted,
+      level,
+      ({ targetModel, examples }, row) => targetModel.slices?.[name]?.(examples, row) ?? false,
+    );
   return {
-    metric: predicted[0]!.head.metric,
+    metric: predicted[0]!.targetModel.metric,
     ...scoresOf(predicted, level),
     by_horizon: Object.fromEntries(horizons.length > 1 ? horizons.map((horizon) => [horizon, atHorizon(horizon)]) : []),
     slices: Object.fromEntries([...slices].map((name) => [name, inSlice(name)])),
@@ -50,12 +56,12 @@ export function summariseBacktest({
 }: Backtest): BacktestSummary {
   const level = history.settings.intervalLevel;
   const edge = (pick: (a: number, b: number) => number, none: number): string => {
-    const time = predicted.reduce((best, { cases }) => cases.time.reduce((a, b) => pick(a, b), best), none);
+    const time = predicted.reduce((best, { examples }) => examples.time.reduce((a, b) => pick(a, b), best), none);
     return formatTime(localTimeOf(predictor, history, time));
   };
-  const heads = predicted.map((own) => {
-    const { chosen, losses } = reports.find(({ name }) => name === own.head.name)!;
-    return [own.head.name, { ...scoresOf([own], level), chosen, losses }];
+  const targetModels = predicted.map((own) => {
+    const { chosen, losses } = reports.find(({ name }) => name === own.targetModel.name)!;
+    return [own.targetModel.name, { ...scoresOf([own], level), chosen, losses }];
   });
   return {
     predictor: predictor.name,
@@ -66,6 +72,6 @@ export function summariseBacktest({
     notice: model.notice,
     gate: verdict,
     targets: Object.fromEntries(byTarget(predicted).map(([target, own]) => [target, summariseTarget(own, level)])),
-    heads: Object.fromEntries(heads),
+    heads: Object.fromEntries(targetModels),
   };
 }

@@ -1,20 +1,21 @@
 import { availableParallelism } from "node:os";
 import pMap from "p-map";
 import { InputError } from "../errors.ts";
-import { formatTime } from "../features/clock.ts";
-import type { History } from "../history/history.ts";
-import { lakeOfFiles } from "../history/local.ts";
-import { openHistory } from "../history/open.ts";
 import { loadModel } from "../learning/bundle.ts";
-import type { HeadReport } from "../learning/fit-head.ts";
 import { fitPart, joinParts, partsOf } from "../learning/fit-part.ts";
+import type { FitReport } from "../learning/fit-target.ts";
 import type { Fitter } from "../learning/fitter.ts";
 import { judge, refusalNotice, type Verdict } from "../learning/gate.ts";
-import type { Model, Predicted } from "../learning/head.ts";
-import { ENOUGH_CASES, predictSpan } from "../learning/predict-span.ts";
-import { axisTimeOf, type Predictor } from "../predictors/predictor.ts";
-import type { Log } from "../services.ts";
+import { axisTimeOf } from "../learning/learner.ts";
+import type { Model, Predicted } from "../learning/model.ts";
+import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
+import type { History } from "../panel/history.ts";
+import { lakeOfFiles } from "../panel/local.ts";
+import { openHistory } from "../panel/open.ts";
+import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
+import type { Log } from "../stores/context.ts";
+import { formatTime } from "../time/clock.ts";
 
 export interface BacktestRequest {
   predictor: Predictor;
@@ -35,7 +36,7 @@ export interface Backtest extends AsyncDisposable {
   /** All of it, the scored part included. */
   history: History;
   model: Model;
-  reports: HeadReport[];
+  reports: FitReport[];
   verdict: Verdict;
   predicted: Predicted[];
 }
@@ -48,38 +49,38 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
   const { predictor, paths, from, settings, dataset, log = SILENT, concurrency = availableParallelism() } = request;
   if (!predictor.backtest) throw new InputError(`${predictor.name} has no backtest: its data has no dates.`);
   await using opening = new AsyncDisposableStack();
-  const { lake, snapshot: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
-  const snapshot = choose({ dataset, kinds: predictor.learnsFrom });
-  const history = opening.use(await openHistory(lake, snapshot, settings));
+  const { lake, manifest: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
+  const manifest = choose({ dataset, kinds: predictor.learnsFrom });
+  const history = opening.use(await openHistory(lake, manifest, settings));
   const start = axisTimeOf(predictor, history, from);
   const reach = (): string => {
-    const times = snapshot.files.flatMap(({ first, last }) => (first && last ? [first, last] : [])).sort();
+    const times = manifest.files.flatMap(({ first, last }) => (first && last ? [first, last] : [])).sort();
     return `The files reach from ${times[0]} to ${times.at(-1)}`;
   };
 
   const end = (await predictor.validation(history))?.end ?? -Infinity;
-  await using past = await openHistory(lake, snapshot, settings, from);
+  await using past = await openHistory(lake, manifest, settings, from);
   const validation = await predictor.validation(past);
   if (!validation)
     throw new InputError(`Too little lies before ${formatTime(from)} to learn from. ${reach()}: give a later --from.`);
-  const heads = await predictor.heads(past);
-  if (heads.length === 0) throw new InputError(`These files lack what ${predictor.name} learns from.`);
+  const targetModels = await predictor.targetModels(past);
+  if (targetModels.length === 0) throw new InputError(`These files lack what ${predictor.name} learns from.`);
   const nothingLeft = (): InputError =>
     new InputError(`Too little lies after ${formatTime(from)} to score. ${reach()}: give an earlier --from.`);
   if (end <= start) throw nothingLeft();
 
   const fit = async (part: string): ReturnType<typeof fitPart> => {
-    await using own = await openHistory(lake, snapshot, settings, from);
+    await using own = await openHistory(lake, manifest, settings, from);
     await using fitter = await request.startFitter();
     return await fitPart({ predictor, history: own, validation, part, fitter, log, lake, folder: FOLDER });
   };
-  const trained = joinParts(await pMap(partsOf(heads), fit, { concurrency }));
+  const trained = joinParts(await pMap(partsOf(targetModels), fit, { concurrency }));
 
-  await using trial = await loadModel(lake, FOLDER, trained.trial, "trial");
+  await using validationFit = await loadModel(lake, FOLDER, trained.validationFit, "validationFit");
   const window = { from: validation.gateFrom, to: validation.end };
   const verdict = judge(
     trained.reports,
-    await predictSpan(predictor, past, heads, trial, window, { enough: ENOUGH_CASES }),
+    await predictSpan(predictor, past, targetModels, validationFit, window, { enough: ENOUGH_EXAMPLES }),
     undefined,
     settings,
   );
@@ -87,8 +88,8 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
     verdict.passed || validation.baselineOnly ? trained.final : { ...trained.baseline, notice: refusalNotice(verdict) };
   const model = opening.use(await loadModel(lake, FOLDER, serving, "backtest"));
 
-  const predicted = await predictSpan(predictor, history, heads, model, { from: start, to: end });
-  if (predicted.every(({ cases }) => cases.count === 0)) throw nothingLeft();
+  const predicted = await predictSpan(predictor, history, targetModels, model, { from: start, to: end });
+  if (predicted.every(({ examples }) => examples.count === 0)) throw nothingLeft();
   const opened = opening.move();
   return {
     predictor,

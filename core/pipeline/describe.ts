@@ -1,9 +1,9 @@
-import { formatTime, type Span } from "../features/clock.ts";
-import { withHistory } from "../history/catalog.ts";
-import type { Services } from "../services.ts";
+import { withHistory } from "../panel/catalog.ts";
+import type { Services } from "../registry/services.ts";
 import { getJson, putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
+import { formatTime, type Span } from "../time/clock.ts";
 
 export interface Zone {
   place: string;

@@ -1,10 +1,10 @@
 import { messageOf } from "../errors.ts";
-import { openHistory } from "../history/open.ts";
 import { fitPart } from "../learning/fit-part.ts";
 import type { Fitter } from "../learning/fitter.ts";
+import { openHistory } from "../panel/open.ts";
 import { predictorNamed } from "../predictors/index.ts";
-import type { Log } from "../services.ts";
 import type { Settings } from "../settings/settings.ts";
+import type { Log } from "../stores/context.ts";
 import { getJson, type Lake, putJson } from "../stores/lake.ts";
 import { VanishedError } from "../stores/parquet.ts";
 import type { TrainingPlan } from "./plan.ts";
@@ -38,7 +38,7 @@ export async function runFitTask(
   const fit = async (): Promise<TaskStatus> => {
     const predictor = predictorNamed(plan.predictor);
     await using fitter = await startFitter();
-    await using history = await openHistory(lake, plan.snapshot, settings);
+    await using history = await openHistory(lake, plan.manifest, settings);
     const validation = (await predictor.validation(history))!;
     return {
       state: "fitted",

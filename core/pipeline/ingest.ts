@@ -1,18 +1,18 @@
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
-import { DROP_ID, type FileRecord, fileKey, listFiles, sourcesOf, uploadOf } from "../history/catalog.ts";
-import { needsRereading, referenceMark } from "../history/files.ts";
-import { fileIdOf, readBeside } from "../history/source-file.ts";
-import { hashFile, shortHash, storeFile } from "../history/store-file.ts";
 import { checkSize } from "../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
-import type { Services } from "../services.ts";
+import { DROP_ID, type FileRecord, fileKey, listFiles, sourcesOf, uploadOf } from "../panel/catalog.ts";
+import { needsRereading, referenceMark } from "../panel/files.ts";
+import { fileIdOf, readBeside } from "../panel/source-file.ts";
+import { hashFile, shortHash, storeFile } from "../panel/store-file.ts";
+import type { Services } from "../registry/services.ts";
 import { type Duck, openDuck } from "../stores/duck.ts";
 import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
 import { fieldsOf } from "../stores/table.ts";
-import { settleFile } from "./file-aftermath.ts";
+import { settleFile } from "./file-follow-up.ts";
 
 type Outcome = Pick<FileRecord, "state" | "message" | "upload" | "source" | "reference">;
 

@@ -1,16 +1,16 @@
-import { readHoldings, type StreamRecord, streamKey, withHistory } from "../history/catalog.ts";
 import { monitor } from "../monitoring/monitor.ts";
+import { readHoldings, type StreamRecord, streamKey, withHistory } from "../panel/catalog.ts";
 import { predictorNamed, predictorsFor } from "../predictors/index.ts";
-import type { Services } from "../services.ts";
+import type { Services } from "../registry/services.ts";
 import { openDuck } from "../stores/duck.ts";
+import type { Job } from "../stores/job.ts";
 import { takeLease } from "../stores/lease.ts";
 import { putRows } from "../stores/parquet.ts";
 import { describe } from "./describe.ts";
-import type { Job } from "./job.ts";
+import { compactDataset, tidy } from "./maintenance.ts";
 import { prepare, publish } from "./publish.ts";
 import { readRun, requestTraining } from "./runs.ts";
-import { compactDataset, tidy } from "./tidy.ts";
-import { trainIfDue } from "./upkeep.ts";
+import { trainIfDue } from "./schedule.ts";
 
 // Fewer than this in a day's folder cost a reader little, and are left for the hourly round.
 const CROWDED = 200;

@@ -1,8 +1,8 @@
-import { withHistory } from "../history/catalog.ts";
-import type { Snapshot } from "../history/snapshot.ts";
 import { partsOf } from "../learning/fit-part.ts";
+import { withHistory } from "../panel/catalog.ts";
+import type { Manifest } from "../panel/manifest.ts";
 import { predictorNamed } from "../predictors/index.ts";
-import type { Services } from "../services.ts";
+import type { Services } from "../registry/services.ts";
 import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { noteProgress, readProgress } from "./progress.ts";
@@ -11,7 +11,7 @@ import { type PredictorStep, readRun } from "./runs.ts";
 import { type FitTask, PLAN_FILE } from "./task-files.ts";
 
 export interface TrainingPlan extends PredictorStep {
-  snapshot: Snapshot;
+  manifest: Manifest;
   parts: string[];
 }
 
@@ -26,21 +26,21 @@ export async function planTraining(
   const forced = (await readRun(stores.catalog, dataset))?.taken[predictor.name];
   const { trained } = await readProgress(stores.catalog, dataset, predictor.name);
 
-  const plan = await withHistory(services, dataset, async (history, snapshot): Promise<TrainingPlan> => {
-    if (!forced && trained === history.fingerprint) return { ...step, snapshot, parts: [] };
-    const parts = (await predictor.validation(history)) ? partsOf(await predictor.heads(history)) : [];
+  const plan = await withHistory(services, dataset, async (history, manifest): Promise<TrainingPlan> => {
+    if (!forced && trained === history.fingerprint) return { ...step, manifest, parts: [] };
+    const parts = (await predictor.validation(history)) ? partsOf(await predictor.targetModels(history)) : [];
     if (parts.length === 0)
       await noteProgress(stores.catalog, dataset, predictor.name, {
         trained: history.fingerprint,
         trained_at: Date.now(),
       });
-    return { ...step, snapshot, parts };
+    return { ...step, manifest, parts };
   });
   // After the snapshot, so that all that the tasks will see has been prepared.
   await prepare(dataset, predictor, services);
 
   const folder = lakePaths.run(dataset, run, predictor.name);
   if (plan.parts.length > 0) await putJson(stores.lake, folder + PLAN_FILE, plan);
-  log.info("Planned", { ...step, parts: plan.parts, files: plan.snapshot.files.length });
+  log.info("Planned", { ...step, parts: plan.parts, files: plan.manifest.files.length });
   return { ...step, tasks: plan.parts.map((part) => ({ task: folder + part, attempt: 1 })) };
 }

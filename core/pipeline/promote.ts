@@ -1,23 +1,23 @@
 import { isPassing } from "../errors.ts";
-import type { History } from "../history/history.ts";
-import { openHistory } from "../history/open.ts";
 import { loadModel } from "../learning/bundle.ts";
 import { joinParts, type Trained } from "../learning/fit-part.ts";
 import { judge, reasonsOf, refusalNotice } from "../learning/gate.ts";
-import { ENOUGH_CASES, predictSpan } from "../learning/predict-span.ts";
+import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
 import { monitor } from "../monitoring/monitor.ts";
+import type { History } from "../panel/history.ts";
+import { openHistory } from "../panel/open.ts";
 import { predictorNamed } from "../predictors/index.ts";
-import type { Predictor } from "../predictors/predictor.ts";
 import { type Aliases, moveAlias, readAliases } from "../registry/aliases.ts";
 import { versionRecord } from "../registry/record.ts";
+import type { Services } from "../registry/services.ts";
 import { claimVersion, findVersion, registerVersion, type VersionSummary } from "../registry/versions.ts";
-import type { Services } from "../services.ts";
+import type { Predictor } from "../serving/predictor.ts";
 import { getJson, removeUnder } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { VanishedError } from "../stores/parquet.ts";
+import { scoreChampion } from "./champion.ts";
 import type { TrainingPlan } from "./plan.ts";
 import { noteProgress } from "./progress.ts";
-import { rivalOf } from "./rival.ts";
 import { type PredictorStep, trainAgain } from "./runs.ts";
 import { PLAN_FILE, readStatus } from "./task-files.ts";
 
@@ -43,11 +43,13 @@ async function decide(
 ): Promise<void> {
   const { stores, settings, log } = services;
   const { catalog } = stores;
-  const heads = await predictor.heads(history);
+  const targetModels = await predictor.targetModels(history);
   const validation = (await predictor.validation(history))!;
   const window = { from: validation.gateFrom, to: validation.end };
   const champion = (await readAliases(catalog, step))?.prod;
-  const rival = champion ? await rivalOf(champion, predictor, history, heads, window, services) : undefined;
+  const championScore = champion
+    ? await scoreChampion(champion, predictor, history, targetModels, window, services)
+    : undefined;
 
   /** A step that is run again finds its version there, and leaves it as it is. */
   const registered = async (claim: string, register: (version: string) => Promise<void>): Promise<VersionSummary> => {
@@ -56,11 +58,11 @@ async function decide(
     return (await findVersion(catalog, step, version))!;
   };
   const challenger = await registered(step.run, async (version) => {
-    await using trial = await loadModel(stores.lake, folder, trained.trial, version);
+    await using validationFit = await loadModel(stores.lake, folder, trained.validationFit, version);
     const verdict = judge(
       trained.reports,
-      await predictSpan(predictor, history, heads, trial, window, { enough: ENOUGH_CASES }),
-      rival,
+      await predictSpan(predictor, history, targetModels, validationFit, window, { enough: ENOUGH_EXAMPLES }),
+      championScore,
       settings,
     );
     const record = versionRecord(predictor, history, {
@@ -70,7 +72,7 @@ async function decide(
       reports: trained.reports,
       verdict,
     });
-    await registerVersion(stores, record, folder, { final: trained.final, trial: trained.trial });
+    await registerVersion(stores, record, folder, { final: trained.final, validationFit: trained.validationFit });
   });
 
   const { passed } = challenger.gate;
@@ -82,7 +84,7 @@ async function decide(
   if (passed) await moveAlias(catalog, { alias: "staging", to: challenger, by, why });
   if (passed && settings.gate.promotion === "automatic") {
     await moveAlias(catalog, { alias: "prod", to: challenger, by, why, unless: isHeld });
-  } else if (!rival) {
+  } else if (!championScore) {
     const notice = passed
       ? `The simple baseline serves until a person promotes ${challenger.version}.`
       : refusalNotice(challenger.gate);
@@ -112,7 +114,7 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
-    await using history = await openHistory(stores.lake, plan.snapshot, settings);
+    await using history = await openHistory(stores.lake, plan.manifest, settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
     await monitor(predictor, history, services).catch((error: unknown) => {
       if (isPassing(error)) throw error;

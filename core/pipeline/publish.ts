@@ -1,8 +1,8 @@
 import pMap from "p-map";
-import { withHistory } from "../history/catalog.ts";
-import type { Predictor } from "../predictors/predictor.ts";
+import { withHistory } from "../panel/catalog.ts";
+import type { Services } from "../registry/services.ts";
 import { folderOf, type ModelId } from "../registry/versions.ts";
-import type { Services } from "../services.ts";
+import type { Predictor } from "../serving/predictor.ts";
 import type { Lake } from "../stores/lake.ts";
 import { takeLease } from "../stores/lease.ts";
 import { noteProgress, readProgress } from "./progress.ts";
@@ -42,7 +42,7 @@ export async function publish(
   if (!model) return;
   const progress = await readProgress(stores.catalog, dataset, predictor.name);
   await withHistory(services, dataset, async (history) => {
-    const published = `${model.version} ${model.widening} ${history.fingerprint}`;
+    const published = `${model.version} ${model.conformalFactor} ${(await predictor.publishedFrom?.(history)) ?? history.fingerprint}`;
     if (progress.published === published && !force) return;
     await predictor.publish?.(history, model, services);
     if (progress.copied !== model.version)

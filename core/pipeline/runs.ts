@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { MINUTE } from "../features/clock.ts";
-import type { Services } from "../services.ts";
+import type { Services } from "../registry/services.ts";
 import { heldLeases } from "../stores/lease.ts";
 import type { Stores } from "../stores/stores.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
+import { MINUTE } from "../time/clock.ts";
 
 /** By predictor: whether to fit even if the data is what its last version was fitted on. */
 type Wishes = Record<string, boolean>;

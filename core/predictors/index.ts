@@ -1,11 +1,11 @@
 import { InputError } from "../errors.ts";
-import { REFERENCE_KINDS } from "../history/files.ts";
 import type { FileKind } from "../intake/tables.ts";
+import { REFERENCE_KINDS } from "../panel/files.ts";
+import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import { demand } from "./demand/index.ts";
 import { fare } from "./fare/index.ts";
 import { forecast } from "./forecast/index.ts";
-import type { Predictor } from "./predictor.ts";
 import { profile } from "./profile/index.ts";
 import { speed } from "./speed/index.ts";
 

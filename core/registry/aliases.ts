@@ -80,10 +80,18 @@ function moved(now: Aliases, { alias, to, by, why, held = false, back }: MoveReq
   const earlier = left
     .filter((version): version is string => version !== null && version !== to.version)
     .slice(0, KEPT.earlier);
-  const widening = Object.fromEntries(
+  const conformalFactor = Object.fromEntries(
     Object.entries(now.widening).filter(([version]) => version === to.version || earlier.includes(version)),
   );
-  return { ...next, held, earlier, widening, rows: to.data.rows, places: to.data.places, time_zone: to.data.time_zone };
+  return {
+    ...next,
+    held,
+    earlier,
+    widening: conformalFactor,
+    rows: to.data.rows,
+    places: to.data.places,
+    time_zone: to.data.time_zone,
+  };
 }
 
 export async function moveAlias(catalog: Table, request: MoveRequest): Promise<Aliases> {
@@ -109,7 +117,7 @@ export async function moveAlias(catalog: Table, request: MoveRequest): Promise<A
   return aliases ?? first;
 }
 
-export async function setWidening(catalog: Table, id: ModelId, version: string, factor: number): Promise<void> {
+export async function setConformalFactor(catalog: Table, id: ModelId, version: string, factor: number): Promise<void> {
   await catalog.change<Aliases>(
     aliasesKey(id),
     (now) => now && { ...now, widening: { ...now.widening, [version]: factor } },

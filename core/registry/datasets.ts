@@ -1,10 +1,10 @@
 import { LRUCache } from "lru-cache";
 import { NotFoundError } from "../errors.ts";
 import type { PlaceKind } from "../intake/tables.ts";
-import type { Services } from "../services.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Stores } from "../stores/stores.ts";
 import { type Aliases, listAliases } from "./aliases.ts";
+import type { Services } from "./services.ts";
 
 export interface ChosenDataset {
   dataset: string;

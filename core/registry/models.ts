@@ -1,12 +1,13 @@
 import { LRUCache } from "lru-cache";
 import { isPassing, messageOf } from "../errors.ts";
-import { MINUTE } from "../features/clock.ts";
 import { type Bundle, type LoadedModel, loadModel } from "../learning/bundle.ts";
-import type { Model } from "../learning/head.ts";
-import type { Log, Models } from "../services.ts";
+import type { Model } from "../learning/model.ts";
+import type { Log } from "../stores/context.ts";
 import { getJson, type Lake } from "../stores/lake.ts";
 import type { Stores } from "../stores/stores.ts";
+import { MINUTE } from "../time/clock.ts";
 import { type Aliases, isAlias, readAliases } from "./aliases.ts";
+import type { Models } from "./services.ts";
 import { BUNDLE_FILES, findVersion, folderOf, type ModelId } from "./versions.ts";
 
 export async function loadVersion(
@@ -41,15 +42,15 @@ export function cachedModels(stores: Stores, log: Log): Models {
     return aliases.get(key, { allowStale: true })?.found;
   }
 
-  async function load<Memory>(id: ModelId, version: string): Promise<Model<Memory>> {
+  async function load<Statistics>(id: ModelId, version: string): Promise<Model<Statistics>> {
     const model = await loaded.forceFetch(folderOf(id, version), { context: [id, version] });
-    model.widening = (await aliasesOf(id))?.widening[version] ?? 1;
-    return model as Model<Memory>;
+    model.conformalFactor = (await aliasesOf(id))?.widening[version] ?? 1;
+    return model as Model<Statistics>;
   }
 
-  async function tryLoading<Memory>(id: ModelId, version: string): Promise<Model<Memory> | undefined> {
+  async function tryLoading<Statistics>(id: ModelId, version: string): Promise<Model<Statistics> | undefined> {
     if (broken.has(folderOf(id, version))) return undefined;
-    return load<Memory>(id, version).catch((error: unknown) => {
+    return load<Statistics>(id, version).catch((error: unknown) => {
       if (isPassing(error)) throw error;
       broken.set(folderOf(id, version), true);
       log.warn("A model could not be loaded", { ...id, version, reason: messageOf(error) });
@@ -57,11 +58,11 @@ export function cachedModels(stores: Stores, log: Log): Models {
     });
   }
 
-  async function serving<Memory>(dataset: string, predictor: string): Promise<Model<Memory> | undefined> {
+  async function serving<Statistics>(dataset: string, predictor: string): Promise<Model<Statistics> | undefined> {
     const found = await aliasesOf({ dataset, predictor });
     if (!found?.prod) return undefined;
     for (const version of [found.prod, ...found.earlier]) {
-      const model = await tryLoading<Memory>({ dataset, predictor }, version);
+      const model = await tryLoading<Statistics>({ dataset, predictor }, version);
       if (model) return model;
     }
     throw new Error(`No version of ${predictor} for ${dataset} can be loaded. Run \`streetcast train ${predictor}\`.`);
@@ -69,18 +70,18 @@ export function cachedModels(stores: Stores, log: Log): Models {
 
   return {
     serving,
-    async shadow<Memory>(dataset: string, predictor: string) {
+    async shadow<Statistics>(dataset: string, predictor: string) {
       const found = await aliasesOf({ dataset, predictor });
       return found?.staging && found.staging !== found.prod
-        ? tryLoading<Memory>({ dataset, predictor }, found.staging)
+        ? tryLoading<Statistics>({ dataset, predictor }, found.staging)
         : undefined;
     },
-    async named<Memory>(dataset: string, predictor: string, name: string) {
-      if (name === "prod") return serving<Memory>(dataset, predictor);
+    async named<Statistics>(dataset: string, predictor: string, name: string) {
+      if (name === "prod") return serving<Statistics>(dataset, predictor);
       const id = { dataset, predictor };
       const version = isAlias(name) ? (await aliasesOf(id))?.[name] : name;
       const exists = version && (loaded.has(folderOf(id, version)) || (await findVersion(stores.catalog, id, version)));
-      return exists ? tryLoading<Memory>(id, version) : undefined;
+      return exists ? tryLoading<Statistics>(id, version) : undefined;
     },
     forgetAliases: () => aliases.clear(),
   };

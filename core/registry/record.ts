@@ -1,14 +1,14 @@
 import manifest from "../../package.json" with { type: "json" };
-import { formatTime } from "../features/clock.ts";
-import { rowsIn } from "../history/catalog.ts";
-import type { History } from "../history/history.ts";
 import type { Bundle } from "../learning/bundle.ts";
-import type { HeadReport } from "../learning/fit-head.ts";
+import type { FitReport } from "../learning/fit-target.ts";
 import type { Verdict } from "../learning/gate.ts";
-import { localTimeOf, type Predictor } from "../predictors/predictor.ts";
+import { type Learner, localTimeOf } from "../learning/learner.ts";
+import { rowsIn } from "../panel/catalog.ts";
+import type { History } from "../panel/history.ts";
+import { formatTime } from "../time/clock.ts";
 import type { VersionRecord } from "./versions.ts";
 
-export function meanImportances(reports: HeadReport[]): Record<string, number> {
+export function meanImportances(reports: FitReport[]): Record<string, number> {
   const fitted = reports.filter(({ importances }) => Object.keys(importances).length > 0);
   const shares = new Map<string, number>();
   for (const [feature, share] of fitted.flatMap(({ importances }) => Object.entries(importances))) {
@@ -20,9 +20,9 @@ export function meanImportances(reports: HeadReport[]): Record<string, number> {
 }
 
 export function versionRecord(
-  predictor: Predictor,
+  predictor: Learner,
   history: History,
-  made: { version: string; run: string; bundle: Bundle; reports: HeadReport[]; verdict: Verdict },
+  made: { version: string; run: string; bundle: Bundle; reports: FitReport[]; verdict: Verdict },
 ): VersionRecord {
   const { version, run, bundle, reports, verdict } = made;
   const build = process.env.STREETCAST_CODE_HASH;

@@ -1,13 +1,13 @@
 import pMap from "p-map";
-import { formatDate } from "../features/clock.ts";
 import type { PlaceKind } from "../intake/tables.ts";
 import { type Bundle, filesOf } from "../learning/bundle.ts";
-import type { HeadReport } from "../learning/fit-head.ts";
+import type { FitReport } from "../learning/fit-target.ts";
 import type { Verdict } from "../learning/gate.ts";
 import { getJson, type Lake, putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import type { Stores } from "../stores/stores.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
+import { formatDate } from "../time/clock.ts";
 
 export interface ModelId {
   dataset: string;
@@ -32,7 +32,7 @@ export interface VersionSummary extends ModelId {
     places: PlaceKind | null;
   };
   gate: Verdict;
-  /** Each feature's share, averaged over the heads. */
+  /** Each feature's share, averaged over the target models. */
   importances: Record<string, number>;
 }
 
@@ -40,11 +40,11 @@ export interface VersionSummary extends ModelId {
 export interface VersionRecord extends VersionSummary {
   format: number;
   files: { key: string; id: string; drop?: string | undefined }[];
-  heads: HeadReport[];
+  heads: FitReport[];
 }
 
 const VERSION_NAME = /^v\d{8}-\d+$/;
-export const BUNDLE_FILES = { final: "model.json", trial: "trial.json" } as const;
+export const BUNDLE_FILES = { final: "model.json", validationFit: "trial.json" } as const;
 const RECORD_FILE = "version.json";
 
 const listOf = ({ dataset, predictor }: ModelId): string => `version#${dataset}#${predictor}`;
@@ -94,10 +94,10 @@ export async function registerVersion(
   await pMap(new Set(Object.values(bundles).flatMap(filesOf)), (file) => lake.copy(from + file, folder + file), {
     concurrency: 8,
   });
-  for (const kind of ["final", "trial"] as const)
+  for (const kind of ["final", "validationFit"] as const)
     if (bundles[kind]) await putJson(lake, folder + BUNDLE_FILES[kind], bundles[kind]);
   await putJson(lake, folder + RECORD_FILE, record);
   await putJson(lake, lakePaths.metrics(record.dataset, record.predictor, record.version), record);
-  const { files: _files, heads: _heads, ...summary } = record;
+  const { files: _files, heads: _targetModels, ...summary } = record;
   await catalog.put({ ...versionKey(record, record.version), ...JSON.parse(JSON.stringify(summary)) });
 }

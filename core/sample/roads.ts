@@ -1,4 +1,4 @@
-import { clockIn, formatTime, hourOf, MINUTE, type Span, weekdayOf } from "../features/clock.ts";
+import { clockIn, formatTime, hourOf, MINUTE, type Span, weekdayOf } from "../time/clock.ts";
 import { type Chance, peak } from "./chance.ts";
 
 const STEP = 5 * MINUTE;

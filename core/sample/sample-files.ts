@@ -1,9 +1,9 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { InputError } from "../errors.ts";
-import { DAY, formatMonth, formatTime, HOUR, hourOf, parseLocal, weekdayOf } from "../features/clock.ts";
 import { openDuck } from "../stores/duck.ts";
 import { copyToParquet, tableOf } from "../stores/parquet.ts";
+import { DAY, formatMonth, formatTime, HOUR, hourOf, parseLocal, weekdayOf } from "../time/clock.ts";
 import { seededChance } from "./chance.ts";
 import { SAMPLE_ZONES, serviceZoneOf, zoneShapes, zoneTable } from "./city.ts";
 import { READINGS_HEADER, readingLines, sampleSensors } from "./roads.ts";

@@ -1,4 +1,4 @@
-import { clockIn, DAY, HOUR, hourOf, MINUTE, type Span, weekdayOf } from "../features/clock.ts";
+import { clockIn, DAY, HOUR, hourOf, MINUTE, type Span, weekdayOf } from "../time/clock.ts";
 import { type Chance, peak } from "./chance.ts";
 import { type Character, FLAT_FARE_AIRPORT, OUT_OF_TOWN_AIRPORT, SAMPLE_ZONES, type SampleZone } from "./city.ts";
 

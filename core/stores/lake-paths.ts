@@ -1,3 +1,7 @@
+import { formatDate } from "../time/clock.ts";
+
+export const dayPartition = (day: number): string => `day=${formatDate(day)}/`;
+
 /** Where things stand in the lake. Predictors add folders of their own under the data set's. */
 export const lakePaths = {
   /** What a file became. Tables with a time are partitioned by month. */

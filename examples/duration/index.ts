@@ -1,11 +1,11 @@
-import { DAY, hourOf, WEEK, weekdayOf } from "../../core/features/clock.ts";
-import { collectCases } from "../../core/learning/cases.ts";
-import type { Head } from "../../core/learning/head.ts";
-import type { Predictor } from "../../core/predictors/predictor.ts";
+import { collectExamples } from "../../core/learning/examples.ts";
+import type { TargetModel } from "../../core/learning/model.ts";
+import type { Predictor } from "../../core/serving/predictor.ts";
 import { sqlTime } from "../../core/stores/duck.ts";
+import { DAY, hourOf, WEEK, weekdayOf } from "../../core/time/clock.ts";
 
 /** How many minutes a trip will take, from its distance and the time of its pickup. */
-const HEAD: Head = {
+const TARGET_MODEL: TargetModel = {
   name: "minutes",
   part: "all",
   target: "minutes",
@@ -16,7 +16,7 @@ const HEAD: Head = {
   ],
   metric: "mae",
   bounds: [0, Infinity],
-  spread: (minutes) => 1 + 0.2 * minutes,
+  errorScale: (minutes) => 1 + 0.2 * minutes,
 };
 
 const TRIPS = `(SELECT pickup_place AS place, pickup_time AS time, distance_miles AS miles,
@@ -28,7 +28,7 @@ export const duration: Predictor<{ minutesPerMile: number }> = {
   axis: "local",
   routes: [],
 
-  heads: async () => [HEAD],
+  targetModels: async () => [TARGET_MODEL],
 
   async validation(history) {
     const covered = await history.covered();
@@ -37,33 +37,33 @@ export const duration: Predictor<{ minutesPerMile: number }> = {
     return { fitFrom: from, folds: [{ from: end - WEEK, to: end }], gateFrom: end - 2 * DAY, end };
   },
 
-  async remember(history, before) {
+  async fitStatistics(history, before) {
     await history.load("trips");
     const sql = `SELECT median(minutes / miles) AS minutesPerMile FROM ${TRIPS} WHERE time < ${sqlTime(before)}`;
     return (await history.duck.all<{ minutesPerMile: number }>(sql))[0]!;
   },
 
-  async cases(history, { head, memory, span }) {
+  async examples(history, { targetModel, statistics, span }) {
     await history.load("trips", span.from);
     const trips = await history.duck.all<{ place: string; time: number; miles: number; minutes: number }>(
       `FROM ${TRIPS} WHERE time >= ${sqlTime(span.from)} AND time < ${sqlTime(span.to)} ORDER BY ALL`,
     );
-    const cases = collectCases(head.features, trips.length);
+    const examples = collectExamples(targetModel.features, trips.length);
     for (const { place, time, miles, minutes } of trips) {
       const features = [miles, hourOf(time), weekdayOf(time)];
-      cases.add({ features, place, time, actual: minutes, baseline: miles * memory.minutesPerMile });
+      examples.add({ features, place, time, actual: minutes, baseline: miles * statistics.minutesPerMile });
     }
-    return cases.done();
+    return examples.done();
   },
 
   backtest: {
     columns: { pickup_time: "TIMESTAMP", prediction: "DOUBLE", actual: "DOUBLE" },
     rows: (predicted) =>
-      predicted.flatMap(({ cases, estimates }) =>
-        Array.from(cases.time, (time, row) => ({
+      predicted.flatMap(({ examples, estimates }) =>
+        Array.from(examples.time, (time, row) => ({
           pickup_time: time,
           prediction: estimates.point[row],
-          actual: cases.actual[row],
+          actual: examples.actual[row],
         })),
       ),
   },

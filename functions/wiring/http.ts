@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import type { MiddyfiedHandler } from "@middy/core";
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from "aws-lambda";
-import type { Route } from "../../core/api/route.ts";
 import { createRouter, type HttpReply, type HttpRequest } from "../../core/api/router.ts";
+import type { Route } from "../../core/serving/route.ts";
 import { loggedHandler } from "./handlers.ts";
 import { logger, services } from "./services.ts";
 

@@ -1,6 +1,4 @@
 import { Metrics, MetricUnit } from "@aws-lambda-powertools/metrics";
-import type { DayScore } from "../../core/monitoring/health.ts";
-import type { ModelId } from "../../core/registry/versions.ts";
 
 /** Writes CloudWatch metrics as a log line, in the embedded metric format. */
 export function emitMetrics(values: Record<string, number | null>, dimensions: Record<string, string> = {}): void {
@@ -11,15 +9,4 @@ export function emitMetrics(values: Record<string, number | null>, dimensions: R
   for (const [name, value] of Object.entries(values))
     if (value !== null) metrics.addMetric(name, MetricUnit.NoUnit, value);
   metrics.publishStoredMetrics();
-}
-
-/** The newest day of each target that prod served. Versions are left out: each would be a metric to pay for. */
-export function measureDays({ dataset, predictor }: ModelId, days: DayScore[]): void {
-  const served = days.filter(({ role }) => role === "prod").sort((a, b) => a.day.localeCompare(b.day));
-  for (const { target, error, bias, coverage, skill } of new Map(served.map((day) => [day.target, day])).values()) {
-    emitMetrics(
-      { LiveError: error, LiveBias: bias, LiveCoverage: coverage, LiveSkill: skill },
-      { dataset, predictor, target },
-    );
-  }
 }

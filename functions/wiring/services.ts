@@ -1,10 +1,10 @@
 import { Logger } from "@aws-lambda-powertools/logger";
+import { deployedSettings } from "../../core/config/settings.ts";
 import { cachedModels } from "../../core/registry/models.ts";
-import type { Services } from "../../core/services.ts";
-import { deployedSettings } from "../../core/settings/settings.ts";
+import type { Services } from "../../core/registry/services.ts";
 import { resourcesFromEnvironment } from "../../core/stores/resources.ts";
 import { awsStores } from "../../core/stores/stores.ts";
-import { measureDays } from "./metrics.ts";
+import { emitMetrics } from "./metrics.ts";
 
 export const logger = new Logger({ serviceName: "streetcast" });
 
@@ -16,5 +16,5 @@ export const services: Services = {
   settings: deployedSettings(),
   models: cachedModels(stores, logger),
   log: logger,
-  measure: measureDays,
+  emitMetrics,
 };

@@ -1,8 +1,17 @@
 import { Duration } from "aws-cdk-lib";
+import type { RestApi } from "aws-cdk-lib/aws-apigateway";
 import { Metric } from "aws-cdk-lib/aws-cloudwatch";
+import type { StateMachine } from "aws-cdk-lib/aws-stepfunctions";
+import type { Functions } from "../functions.ts";
 import type { Plan } from "../plan.ts";
-import { QUEUE_NAMES } from "../queues.ts";
-import type { Service } from "../service.ts";
+import { QUEUE_NAMES, type Queues } from "../queues.ts";
+
+interface Service {
+  api: RestApi;
+  functions: Functions;
+  queues: Queues;
+  workflow: StateMachine;
+}
 
 /** A group of metrics that is drawn as one graph. */
 export interface Signal {

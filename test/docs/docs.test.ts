@@ -6,11 +6,11 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { backtestPage } from "../../cli/report/page.ts";
 import { allRoutes } from "../../core/api/routes/index.ts";
-import { parseLocal } from "../../core/features/clock.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { parseSettings } from "../../core/settings/settings.ts";
+import { parseLocal } from "../../core/time/clock.ts";
 import { duration } from "../../examples/duration/index.ts";
 import { blocksOf, PAGES, ROOT, textOf } from "./pages.ts";
 

@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { type Session, sessionOn } from "../../cli/session.ts";
-import { formatTime, HOUR, parseLocal } from "../../core/features/clock.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { type Duck, openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";
+import { formatTime, HOUR, parseLocal } from "../../core/time/clock.ts";
 import { startStack, type TestStack } from "./stack.ts";
 
 const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");

@@ -134,7 +134,7 @@ describe("a deployed forecast", () => {
     const zones = withGroups(
       Array.from({ length: 60 }, (_, at) => ({ place: `z${at}`, name: null, borough: boroughs[at % 3]! })),
     );
-    const edition = (version: number): Published => {
+    const snapshot = (version: number): Published => {
       const [days, areas] = [[{ ...NO_AMOUNTS, predicted_trips: version }], areasOf(zones)];
       const summary = {
         data_through: "2025-05-31",
@@ -156,11 +156,11 @@ describe("a deployed forecast", () => {
       };
     };
     const source = { table: session.stores.predictions, dataset: "racing", places: "own" as const };
-    await writePages(source.table, source.dataset, edition(0));
+    await writePages(source.table, source.dataset, snapshot(0));
     const seen = new Set<string>();
     let publishing = true;
     const write = async () => {
-      for (let version = 1; version <= 12; version++) await writePages(source.table, source.dataset, edition(version));
+      for (let version = 1; version <= 12; version++) await writePages(source.table, source.dataset, snapshot(version));
       publishing = false;
     };
     const read = async () => {

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { GetRecordsCommand, GetShardIteratorCommand, KinesisClient, ListShardsCommand } from "@aws-sdk/client-kinesis";
 import { NodeHttpHandler } from "@smithy/node-http-handler";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
-import { MINUTE } from "../../core/features/clock.ts";
 import { SPEED_RECORD, type SpeedRecord } from "../../core/predictors/speed/records.ts";
 import type { SensorsAnswer, SpeedsAnswer } from "../../core/predictors/speed/routes.ts";
 import { sensorStore } from "../../core/predictors/speed/sensor-store.ts";
@@ -12,6 +11,7 @@ import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-fil
 import { openDuck } from "../../core/stores/duck.ts";
 import { lakeRelation } from "../../core/stores/parquet.ts";
 import { awsStores, type Stores } from "../../core/stores/stores.ts";
+import { MINUTE } from "../../core/time/clock.ts";
 import { decodeRecord } from "../core/predictors/speed/avro-reader.ts";
 import { startStack, type TestStack } from "./stack.ts";
 

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { localStackOf, type RunningStack } from "../../cli/stack.ts";
-import type { SettingsInput } from "../../core/settings/settings.ts";
+import type { SettingsInput } from "../../core/config/settings.ts";
 
 const CLI = join(import.meta.dirname, "../../bin/streetcast.ts");
 

@@ -3,7 +3,7 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { parseSettings } from "../../core/settings/settings.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { RESOURCE_VARIABLES } from "../../core/stores/resources.ts";
 import { LAYERS, layerFolder } from "../../layers/native.ts";
 import { bundlesFolder, trainerFolder } from "../../lib/bundles.ts";

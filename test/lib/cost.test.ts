@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseSettings } from "../../core/settings/settings.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { estimate } from "../../lib/cost/estimate.ts";
 import { takeInventory } from "../../lib/cost/inventory.ts";
 import "./synth.ts";

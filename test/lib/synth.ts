@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { App } from "aws-cdk-lib";
 import { afterAll } from "vitest";
-import { parseSettings } from "../../core/settings/settings.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { addStacks } from "../../lib/stacks.ts";
 import { TARGETS } from "../../lib/target.ts";
 

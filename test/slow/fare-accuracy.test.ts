@@ -2,13 +2,13 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
-import { parseLocal } from "../../core/features/clock.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { fare } from "../../core/predictors/fare/index.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "../../core/predictors/fare/records.ts";
-import { parseSettings } from "../../core/settings/settings.ts";
 import { tableOf } from "../../core/stores/parquet.ts";
+import { parseLocal } from "../../core/time/clock.ts";
 import { showScores } from "./scores.ts";
 
 const TAXI = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi");

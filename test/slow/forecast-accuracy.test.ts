@@ -2,14 +2,14 @@ import { existsSync, globSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
-import { parseLocal } from "../../core/features/clock.ts";
+import { parseSettings } from "../../core/config/settings.ts";
 import { type Backtest, backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { newestDays, type Target } from "../../core/predictors/forecast/days.ts";
 import { forecast } from "../../core/predictors/forecast/index.ts";
 import { boroughSums, totalsOf } from "../../core/predictors/forecast/totals.ts";
 import { areasOf } from "../../core/predictors/forecast/zones.ts";
-import { parseSettings } from "../../core/settings/settings.ts";
+import { parseLocal } from "../../core/time/clock.ts";
 import { showScores } from "./scores.ts";
 
 const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");

@@ -2,7 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { ListExecutionsCommand, paginateGetExecutionHistory, SFNClient } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { fileKey, listFiles, readHoldings } from "../../core/history/catalog.ts";
+import { fileKey, listFiles, readHoldings } from "../../core/panel/catalog.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";

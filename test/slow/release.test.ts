@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { followDrop } from "../../cli/drop-files.ts";
 import { type Session, sessionOn } from "../../cli/session.ts";
-import { DROP_ID } from "../../core/history/catalog.ts";
+import { DROP_ID } from "../../core/panel/catalog.ts";
 import { INVOCATIONS_PATH } from "../../core/predictors/fare/routes.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";

@@ -23,8 +23,8 @@ describe.skipIf(!realData("traffic"))("real roads (skipped unless STREETCAST_REA
     for (const [at, best] of Object.values(METR_LA.best).entries())
       expect.soft(targets[at].mae).toBeLessThanOrEqual(1.02 * best);
     targets.forEach(expectHonestIntervals);
-    for (const { cases, slices, confidence } of targets) {
-      expect(cases).toBe(METR_LA.cases);
+    for (const { cases: examples, slices, confidence } of targets) {
+      expect(examples).toBe(METR_LA.examples);
       expect.soft(slices[JAMS].coverage).toBeGreaterThanOrEqual(90);
       expect(confidence.length).toBeGreaterThan(2);
       for (const { stated, observed } of confidence) expect.soft(Math.abs(stated - observed)).toBeLessThanOrEqual(0.05);

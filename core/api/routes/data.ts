@@ -1,14 +1,14 @@
 import * as z from "zod";
 import { NotFoundError } from "../../errors.ts";
-import { listFiles, readHoldings } from "../../history/catalog.ts";
-import { datasetView, viewDatasets } from "../../overview/datasets.ts";
-import { fileView, viewFiles } from "../../overview/files.ts";
+import { listFiles, readHoldings } from "../../panel/catalog.ts";
 import type { Description } from "../../pipeline/describe.ts";
 import { byPreference } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
+import type { Services } from "../../registry/services.ts";
+import { route } from "../../serving/route.ts";
 import { getJson } from "../../stores/lake.ts";
 import { lakePaths } from "../../stores/lake-paths.ts";
-import { route } from "../route.ts";
+import { datasetView, viewDatasets } from "../views/datasets.ts";
+import { fileView, viewFiles } from "../views/files.ts";
 
 const ofDataset = z.object({ dataset: z.string().optional() });
 

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import manifest from "../../../package.json" with { type: "json" };
-import { modelView, viewModels } from "../../overview/models.ts";
 import { enabledPredictors } from "../../predictors/index.ts";
+import { type Route, route } from "../../serving/route.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { openApiOf } from "../openapi.ts";
-import { type Route, route } from "../route.ts";
+import { modelView, viewModels } from "../views/models.ts";
 import { dataRoutes } from "./data.ts";
 
 const count = (most: number, usual: number): z.ZodDefault<z.ZodCoercedNumber> =>

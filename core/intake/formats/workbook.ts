@@ -2,7 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import readWorkbook from "read-excel-file/node";
 import { InputError, messageOf } from "../../errors.ts";
-import { formatTime } from "../../features/clock.ts";
+import { formatTime } from "../../time/clock.ts";
 import { chooseHeader, csvLine, HEADER_SEARCH_ROWS, stageRows } from "./delimited.ts";
 import type { Source, Workspace } from "./source.ts";
 

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.ts";
-import { clockIn, QUARTER_HOUR } from "../../features/clock.ts";
 import { sqlText } from "../../stores/duck.ts";
+import { clockIn, QUARTER_HOUR } from "../../time/clock.ts";
 import { IMPOSSIBLE_MPH } from "../bounds.ts";
 import { columnsOf, idField, numberFields, type OpenTable, timeFields } from "../fields.ts";
 import { stage } from "../formats/source.ts";

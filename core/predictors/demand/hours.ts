@@ -1,5 +1,5 @@
-import { type Clock, DAY, floorTo, HOUR, type Span, WEEK, weekdayOf } from "../../features/clock.ts";
-import type { IsHoliday } from "../../features/holidays.ts";
+import { type Clock, DAY, floorTo, HOUR, type Span, WEEK, weekdayOf } from "../../time/clock.ts";
+import type { IsHoliday } from "../../time/holidays.ts";
 
 export const HOURS_IN_WEEK = 168;
 /** The furthest that any feature reaches back from the week of the hour that it describes. */

@@ -1,26 +1,26 @@
-import type { Predictor } from "../predictor.ts";
-import { fittedCases, scoredCases } from "./cases.ts";
-import { BANDS, validationOf } from "./heads.ts";
+import type { Predictor } from "../../serving/predictor.ts";
+import { fittedExamples, scoredExamples } from "./examples.ts";
 import { loadPickups } from "./pickups.ts";
 import { DEMAND_FILES, publishDemand, servedDemand } from "./publish.ts";
 import { demandColumns, demandRows } from "./records.ts";
 import { demandRoutes } from "./routes.ts";
+import { BANDS, validationOf } from "./target-models.ts";
 
 export const demand: Predictor = {
   name: "demand",
   learnsFrom: ["trips", "counts"],
   axis: "local",
-  heads: async (history) => (history.has("buckets") ? BANDS.map(({ head }) => head) : []),
+  targetModels: async (history) => (history.has("buckets") ? BANDS.map(({ targetModel }) => targetModel) : []),
   validation: async (history) => validationOf(await history.covered(), history.settings.demand.historyWeeks),
-  remember: async () => null,
-  async cases(history, { head, span, purpose, enough }) {
-    const band = BANDS.find((each) => each.head.name === head.name)!;
+  fitStatistics: async () => null,
+  async examples(history, { targetModel, span, purpose, enough }) {
+    const band = BANDS.find((each) => each.targetModel.name === targetModel.name)!;
     const pickups = await loadPickups(history, span);
-    return purpose === "fit" ? fittedCases(pickups, band, span) : scoredCases(pickups, band, span, enough);
+    return purpose === "fit" ? fittedExamples(pickups, band, span) : scoredExamples(pickups, band, span, enough);
   },
   publish: publishDemand,
   served: servedDemand,
-  smallFiles: [DEMAND_FILES],
+  logs: [DEMAND_FILES],
   routes: demandRoutes,
   backtest: {
     columns: ({ places }) => ({ ...demandColumns(places), actual: "DOUBLE" }),

@@ -32,7 +32,7 @@ export interface HourPage {
 /** As many as surely fit in one item. */
 export const MOST_RANKED = 500;
 
-export const editionName = (dataset: string): string => `demand#${dataset}`;
+export const snapshotName = (dataset: string): string => `demand#${dataset}`;
 export const ZONE_PAGES = "zone#";
 // Pages are found by how their names begin, and zone 1 must not find zone 10.
 export const zonePage = (place: string | number): string => `${ZONE_PAGES}${String(place).length}:${place}`;

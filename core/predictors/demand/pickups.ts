@@ -1,7 +1,7 @@
-import { HOUR, type Span } from "../../features/clock.ts";
-import { holidaysOf } from "../../features/holidays.ts";
-import type { History } from "../../history/history.ts";
 import { isTlcZone } from "../../intake/values/places.ts";
+import type { History } from "../../panel/history.ts";
+import { HOUR, type Span } from "../../time/clock.ts";
+import { holidaysOf } from "../../time/holidays.ts";
 import { HOURS_IN_WEEK, type Hours, hoursOf, weeksFor } from "./hours.ts";
 
 export interface ZoneName {

@@ -1,18 +1,23 @@
-import { DAY, formatDate, formatTime, parseLocal, type Span } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
-import type { Model } from "../../learning/head.ts";
-import type { Services } from "../../services.ts";
+import type { Model } from "../../learning/model.ts";
+import type { Served } from "../../monitoring/monitored.ts";
+import type { History } from "../../panel/history.ts";
+import type { Services } from "../../registry/services.ts";
 import { sqlTime } from "../../stores/duck.ts";
-import { publishEdition } from "../../stores/editions.ts";
 import type { Lake } from "../../stores/lake.ts";
+import { dayPartition } from "../../stores/lake-paths.ts";
 import { lakeRelation, putRows } from "../../stores/parquet.ts";
-import type { Served } from "../predictor.ts";
-import { BANDS, TARGET } from "./heads.ts";
-import { editionName } from "./pages.ts";
+import { publishSnapshot } from "../../stores/snapshots.ts";
+import { DAY, formatDate, formatTime, parseLocal, type Span } from "../../time/clock.ts";
+import { snapshotName } from "./pages.ts";
 import { demandColumns } from "./records.ts";
 import { loadNewest, refresh } from "./refresh.ts";
+import { BANDS, TARGET } from "./target-models.ts";
 
-export const DEMAND_FILES = { folder: "demand-predictions", key: ["model_version", "data_through", "zone_id", "hour"] };
+export const DEMAND_FILES = {
+  partitionOf: dayPartition,
+  folder: "demand-predictions",
+  key: ["model_version", "data_through", "zone_id", "hour"],
+};
 
 export async function publishDemand(history: History, model: Model, { stores, log }: Services): Promise<void> {
   const { dataset, places, duck } = history;
@@ -29,7 +34,7 @@ export async function publishDemand(history: History, model: Model, { stores, lo
     { ...demandColumns(places), data_through: "TIMESTAMP" },
     rows.map((row) => ({ ...row, data_through })),
   );
-  await publishEdition(stores.predictions, editionName(dataset), summary, pages);
+  await publishSnapshot(stores.predictions, snapshotName(dataset), summary, pages);
 }
 
 /** At the horizons that are scored. */

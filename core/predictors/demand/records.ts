@@ -1,5 +1,5 @@
 import type { PlaceKind } from "../../intake/tables.ts";
-import type { Predicted } from "../../learning/head.ts";
+import type { Predicted } from "../../learning/model.ts";
 import type { Columns } from "../../stores/duck.ts";
 
 export interface DemandRow {
@@ -28,16 +28,16 @@ export const demandColumns = (places: PlaceKind | null): Columns => ({
 const thousandths = (trips: number): number => Math.round(trips * 1000) / 1000;
 
 export function* demandRows(all: Predicted[], version: string, places: PlaceKind | null): Generator<DemandRow> {
-  for (const { cases, estimates } of all) {
-    for (let row = 0; row < cases.count; row++) {
+  for (const { examples, estimates } of all) {
+    for (let row = 0; row < examples.count; row++) {
       yield {
-        zone_id: places === "tlc" ? Number(cases.place[row]) : cases.place[row]!,
-        hour: cases.time[row]!,
-        horizon_hours: cases.horizon[row]!,
+        zone_id: places === "tlc" ? Number(examples.place[row]) : examples.place[row]!,
+        hour: examples.time[row]!,
+        horizon_hours: examples.horizon[row]!,
         predicted_trips: thousandths(estimates.point[row]!),
         lower: thousandths(estimates.lower[row]!),
         upper: thousandths(estimates.upper[row]!),
-        actual: cases.actual[row]!,
+        actual: examples.actual[row]!,
         model_version: version,
       };
     }

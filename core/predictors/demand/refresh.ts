@@ -1,13 +1,13 @@
-import { DAY, HOUR } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
 import type { PlaceKind } from "../../intake/tables.ts";
-import type { Model, Predicted } from "../../learning/head.ts";
-import { comingCases } from "./cases.ts";
-import { BANDS, HOURS_AHEAD } from "./heads.ts";
+import type { Model, Predicted } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
+import { DAY, HOUR } from "../../time/clock.ts";
+import { comingExamples } from "./examples.ts";
 import { stepHours } from "./hours.ts";
 import { type DemandSummary, type HourPage, hourPage, MOST_RANKED, type ZonePage, zonePage } from "./pages.ts";
 import { loadPickups, type Pickups } from "./pickups.ts";
 import { type DemandRow, demandRows } from "./records.ts";
+import { BANDS, HOURS_AHEAD } from "./target-models.ts";
 
 const PAST_HOURS = 24;
 
@@ -30,8 +30,12 @@ export async function refresh(pickups: Pickups, model: Model, places: PlaceKind 
   const origin = hours.known.lastIndexOf(1);
   const predicted: Predicted[] = [];
   for (const band of BANDS) {
-    const cases = comingCases(pickups, band, origin);
-    predicted.push({ head: band.head, cases, estimates: await model.predict(band.head, cases) });
+    const examples = comingExamples(pickups, band, origin);
+    predicted.push({
+      targetModel: band.targetModel,
+      examples,
+      estimates: await model.predict(band.targetModel, examples),
+    });
   }
   const rows = [...demandRows(predicted, model.version, places)];
 

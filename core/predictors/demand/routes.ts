@@ -1,24 +1,24 @@
 import * as z from "zod";
-import { route } from "../../api/route.ts";
 import { InputError, NotFoundError } from "../../errors.ts";
-import { floorTo, formatTime, HOUR, hourOf, parseLocal } from "../../features/clock.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
 import { chooseDataset } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
-import { type Edition, readEdition } from "../../stores/editions.ts";
-import { HOURS_AHEAD } from "./heads.ts";
+import type { Services } from "../../registry/services.ts";
+import { route } from "../../serving/route.ts";
+import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
+import { floorTo, formatTime, HOUR, hourOf, parseLocal } from "../../time/clock.ts";
 import {
   type DemandSummary,
-  editionName,
   type HourPage,
   hourPage,
   MOST_RANKED,
   type NamedZone,
+  snapshotName,
   type Trips,
   ZONE_PAGES,
   type ZonePage,
   zonePage,
 } from "./pages.ts";
+import { HOURS_AHEAD } from "./target-models.ts";
 
 const dataset = z.string().optional();
 const hours = z.coerce.number().int().min(1).max(HOURS_AHEAD).default(HOURS_AHEAD);
@@ -49,9 +49,9 @@ async function read<Page extends object>(
   { stores }: Services,
   name: string,
   prefix: string,
-): Promise<Edition<DemandSummary, Page>> {
-  const edition = await readEdition<DemandSummary, Page>(stores.predictions, editionName(name), prefix);
-  if (edition) return edition;
+): Promise<Snapshot<DemandSummary, Page>> {
+  const snapshot = await readSnapshot<DemandSummary, Page>(stores.predictions, snapshotName(name), prefix);
+  if (snapshot) return snapshot;
   throw new NotFoundError(
     `No demand has been predicted for "${name}" yet. Drop trips or counts, and let training end.`,
   );
@@ -117,7 +117,7 @@ const top = route({
   reply: demandReply,
   async serve({ parameters }, services) {
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
-    // Which page holds an hour depends on the edition, and a new one may come between two reads.
+    // Which page holds an hour depends on the snapshot, and a new one may come between two reads.
     for (let at = 0; ; ) {
       const { summary, pages } = await read<HourPage>(services, chosen.dataset, hourPage(at + 1));
       const wanted = placeOfHour(summary, parameters.hour);

@@ -6,3 +6,9 @@ export const demandSettings = z
     historyWeeks: z.int().min(4).max(104).default(26),
   })
   .prefault({});
+
+declare module "../../settings/settings.ts" {
+  interface Settings {
+    demand: z.output<typeof demandSettings>;
+  }
+}

@@ -1,13 +1,13 @@
-import { clockIn } from "../../features/clock.ts";
-import { withWindowsSql } from "../../features/store/windows.ts";
-import type { History } from "../../history/history.ts";
 import type { SourceColumn } from "../../intake/formats/source.ts";
-import type { Model } from "../../learning/head.ts";
+import type { Model } from "../../learning/model.ts";
+import { withWindowsSql } from "../../panel/feature-store/windows.ts";
+import type { History } from "../../panel/history.ts";
 import type { Duck } from "../../stores/duck.ts";
+import { clockIn } from "../../time/clock.ts";
 import { type BatchLabels, outputSql } from "./batch-output.ts";
 import { windowValues } from "./features.ts";
-import { type FareMemory, indexOf } from "./memory.ts";
 import { priceTrips } from "./price.ts";
+import { type FareStatistics, indexOf } from "./statistics.ts";
 import { EVERY_INPUTS, type FareTrip } from "./trip.ts";
 import { readTrips } from "./trip-rows.ts";
 
@@ -67,7 +67,7 @@ async function storeResults(duck: Duck, columns: Float64Array[][]): Promise<void
 /** RESULTS' columns for some trips. Those that are not sound get NaN. */
 async function resultsOf(
   history: History,
-  model: Model<FareMemory>,
+  model: Model<FareStatistics>,
   trips: FareTrip[],
   more: Float64Array[],
 ): Promise<Float64Array[]> {
@@ -78,8 +78,8 @@ async function resultsOf(
     rows.map((row) => trips[row]!),
     history.settings,
   );
-  const { placeAt } = indexOf(model.memory);
-  const { places } = model.memory;
+  const { placeAt } = indexOf(model.statistics);
+  const { places } = model.statistics;
   const columns = RESULTS.map(() => new Float64Array(trips.length).fill(Number.NaN));
   columns[0]!.set(sourceRows);
   rows.forEach((row, at) => {
@@ -109,7 +109,7 @@ async function resultsOf(
 /** Scores the view `trips_to_score` of the history's DuckDB, and gives the query for the scored file. */
 export async function scoreRows(
   history: History,
-  model: Model<FareMemory>,
+  model: Model<FareStatistics>,
   file: { columns: SourceColumn[]; rows: number; time_zone: string },
   labels: BatchLabels,
 ): Promise<{ query: string; scored: number }> {

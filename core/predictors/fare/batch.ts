@@ -2,24 +2,24 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError, NotFoundError } from "../../errors.ts";
-import { formatDate } from "../../features/clock.ts";
-import { listFiles, sourcesOf, uploadOf, withHistory } from "../../history/catalog.ts";
-import { referenceFor } from "../../history/files.ts";
-import type { History } from "../../history/history.ts";
-import { hashFile, shortHash } from "../../history/store-file.ts";
 import { datasetInKey } from "../../intake/file-names.ts";
 import { checkSize } from "../../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../../intake/read-file.ts";
 import { readTripsToScore, type TripsToScore } from "../../intake/trips-to-score.ts";
+import { listFiles, sourcesOf, uploadOf, withHistory } from "../../panel/catalog.ts";
+import { referenceFor } from "../../panel/files.ts";
+import type { History } from "../../panel/history.ts";
+import { hashFile, shortHash } from "../../panel/store-file.ts";
 import { listAliases } from "../../registry/aliases.ts";
 import { chooseDataset, servedDatasets } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
+import type { Services } from "../../registry/services.ts";
 import type { Duck } from "../../stores/duck.ts";
 import { takeLease } from "../../stores/lease.ts";
 import { downloadAll, putQuery } from "../../stores/parquet.ts";
+import { formatDate } from "../../time/clock.ts";
 import { type BatchRecord, batchKey } from "./batch-records.ts";
 import { scoreRows } from "./batch-rows.ts";
-import type { FareMemory } from "./memory.ts";
+import type { FareStatistics } from "./statistics.ts";
 
 type Outcome = Omit<BatchRecord, "key" | "upload" | "at">;
 
@@ -57,7 +57,7 @@ async function datasetFor(services: Services, key: string, file: TripsToScore): 
 async function scoreWith(history: History, services: Services, file: TripsToScore, source: string[]): Promise<Outcome> {
   const { dataset } = history;
   services.models.forgetAliases();
-  const model = await services.models.serving<FareMemory>(dataset, "fare");
+  const model = await services.models.serving<FareStatistics>(dataset, "fare");
   if (!model) throw new NotFoundError(`There is no fare model for "${dataset}" yet.`);
   const batchId = shortHash(...source, model.version);
   const output = `${dataset}/fare-predictions/batch_id=${batchId}/part-00000.parquet`;

@@ -1,9 +1,9 @@
-import { hourOf, MINUTE, weekdayOf } from "../../features/clock.ts";
-import { DROPOFF_TABLE, FEATURE_COLUMNS, isWeekend, lastClosed } from "../../features/store/declarations.ts";
-import type { Case } from "../../learning/cases.ts";
+import type { Example } from "../../learning/examples.ts";
+import { DROPOFF_TABLE, FEATURE_COLUMNS, isWeekend, lastClosed } from "../../panel/feature-store/declarations.ts";
+import { hourOf, MINUTE, weekdayOf } from "../../time/clock.ts";
 import { distanceBetween } from "./fare-map.ts";
-import { type FareMemory, FLAG_FALL, indexOf, type PlaceHistory, SLOTS_PER_SHIFT, UNSEEN } from "./memory.ts";
 import { BELIEVABLE, type Meter } from "./meter.ts";
+import { type FareStatistics, FLAG_FALL, indexOf, type PlaceHistory, SLOTS_PER_SHIFT, UNSEEN } from "./statistics.ts";
 import { EVERY_INPUTS, type FareTrip, INPUTS, type Inputs, routeName, slotOf } from "./trip.ts";
 
 const ALWAYS = [
@@ -59,7 +59,7 @@ export function windowValues(
   };
 }
 
-function meterFare({ meters }: FareMemory, inputs: Inputs, trip: FareTrip, usualMiles: number): number {
+function meterFare({ meters }: FareStatistics, inputs: Inputs, trip: FareTrip, usualMiles: number): number {
   const miles = INPUTS[inputs].miles && trip.miles > 0 && trip.miles <= BELIEVABLE.miles ? trip.miles : ABSENT;
   const minutes =
     INPUTS[inputs].minutes && trip.minutes > 0 && trip.minutes <= BELIEVABLE.minutes ? trip.minutes : ABSENT;
@@ -70,14 +70,20 @@ function meterFare({ meters }: FareMemory, inputs: Inputs, trip: FareTrip, usual
 }
 
 /** One trip as a model sees it. Training, backtests, batches and quotes all come through here. */
-export function fareCase(memory: FareMemory, inputs: Inputs, trip: FareTrip, actual = ABSENT, hidden?: Hidden): Case {
+export function fareExample(
+  statistics: FareStatistics,
+  inputs: Inputs,
+  trip: FareTrip,
+  actual = ABSENT,
+  hidden?: Hidden,
+): Example {
   const { pickupPlace, dropoffPlace, pickupTime, miles, minutes } = trip;
-  const { typicalFare } = memory;
-  const index = indexOf(memory);
+  const { typicalFare } = statistics;
+  const index = indexOf(statistics);
   const start = hidden === "pickup" ? UNSEEN : index.placeAt(pickupPlace);
   const end = hidden === "dropoff" ? UNSEEN : index.placeAt(dropoffPlace);
-  const from = start === UNSEEN ? undefined : memory.places[start];
-  const to = end === UNSEEN ? undefined : memory.places[end];
+  const from = start === UNSEEN ? undefined : statistics.places[start];
+  const to = end === UNSEEN ? undefined : statistics.places[end];
   const route = hidden === "route" ? undefined : index.route(start, end);
   const back = hidden === "route" || start === end ? undefined : index.route(end, start);
   const pickup = from?.pickup;
@@ -86,11 +92,11 @@ export function fareCase(memory: FareMemory, inputs: Inputs, trip: FareTrip, act
   const samePlace = pickupPlace === dropoffPlace;
   const placeFare = pickup?.fare ?? dropoff?.fare ?? typicalFare;
   const mapped = from?.point && to?.point ? FLAG_FALL * typicalFare + distanceBetween(from.point, to.point) : ABSENT;
-  const prior = samePlace ? memory.localFare : mapped || placeFare;
+  const prior = samePlace ? statistics.localFare : mapped || placeFare;
   const expected = drawnTo(drawnTo(prior, back?.[2], back?.[3]), route?.[2], route?.[3]);
   const usualMiles = route?.[6] ?? ABSENT;
   const usualMinutes = route?.[7] ?? ABSENT;
-  const metered = inputs === "route" ? ABSENT : meterFare(memory, inputs, trip, usualMiles);
+  const metered = inputs === "route" ? ABSENT : meterFare(statistics, inputs, trip, usualMiles);
   const anchor = metered > 0 ? metered : expected;
 
   const slot = slotOf(pickupTime);

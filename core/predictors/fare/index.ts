@@ -1,23 +1,23 @@
-import { refreshOffline } from "../../features/store/offline.ts";
-import { refreshOnline } from "../../features/store/online-files.ts";
-import type { Predictor } from "../predictor.ts";
+import { refreshOffline } from "../../panel/feature-store/offline.ts";
+import { refreshOnline } from "../../panel/feature-store/online-files.ts";
+import type { Predictor } from "../../serving/predictor.ts";
 import { retryWaitingBatches } from "./batch-records.ts";
-import { fareCases } from "./cases.ts";
-import { fareHeads, fareValidation } from "./heads.ts";
-import type { FareMemory } from "./memory.ts";
+import { fareExamples } from "./examples.ts";
+import { fitStatistics } from "./fit-statistics.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "./records.ts";
-import { remember } from "./remember.ts";
 import { fareRoutes } from "./routes.ts";
 import { QUOTE_LOG, servedQuotes } from "./shadow.ts";
+import type { FareStatistics } from "./statistics.ts";
+import { fareTargetModels, fareValidation } from "./target-models.ts";
 
-export const fare: Predictor<FareMemory> = {
+export const fare: Predictor<FareStatistics> = {
   name: "fare",
   learnsFrom: ["trips"],
   axis: "local",
-  heads: fareHeads,
+  targetModels: fareTargetModels,
   validation: fareValidation,
-  remember,
-  cases: fareCases,
+  fitStatistics,
+  examples: fareExamples,
   async prepare(history, { stores, settings }) {
     await refreshOnline(history, stores.lake, stores.online, settings.fare.onlineDays);
     await refreshOffline(history, stores.lake);
@@ -25,7 +25,7 @@ export const fare: Predictor<FareMemory> = {
   publish: (_history, _model, { stores }) => retryWaitingBatches(stores),
   hourly: ({ stores }) => retryWaitingBatches(stores),
   served: servedQuotes,
-  smallFiles: [QUOTE_LOG],
+  logs: [QUOTE_LOG],
   routes: fareRoutes,
   backtest: { columns: BACKTEST_COLUMNS, rows: backtestRows },
 };

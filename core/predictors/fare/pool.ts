@@ -1,6 +1,6 @@
-import type { Span } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
+import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
+import type { Span } from "../../time/clock.ts";
 import { type DayLevel, type TariffChange, tariffChanges } from "./tariff.ts";
 import { slotSql } from "./trip.ts";
 import { lotSql, sampleSql, TRIP_ORDER, usableTripsSql } from "./trip-rows.ts";

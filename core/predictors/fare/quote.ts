@@ -1,14 +1,14 @@
 import { messageOf, NotFoundError } from "../../errors.ts";
-import { clockIn, formatTime } from "../../features/clock.ts";
-import { lookUpOnline } from "../../features/store/online.ts";
-import type { Model } from "../../learning/head.ts";
+import type { Model } from "../../learning/model.ts";
+import { lookUpOnline } from "../../panel/feature-store/online.ts";
 import { type ChosenDataset, chooseDataset } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
-import { type FareMemory, indexOf } from "./memory.ts";
+import type { Services } from "../../registry/services.ts";
+import { clockIn, formatTime } from "../../time/clock.ts";
 import { priceTrips } from "./price.ts";
 import type { FareAnswer } from "./records.ts";
 import type { AskedTrip } from "./request-row.ts";
 import { quoteInShadow } from "./shadow.ts";
+import { type FareStatistics, indexOf } from "./statistics.ts";
 
 export interface QuoteOptions {
   dataset?: string | undefined;
@@ -31,9 +31,9 @@ async function modelFor(
   { models }: Services,
   dataset: string,
   version: string | undefined,
-): Promise<{ model: Model<FareMemory>; notice: string }> {
-  const named = version ? await models.named<FareMemory>(dataset, "fare", version) : undefined;
-  const model = named ?? (await models.serving<FareMemory>(dataset, "fare"));
+): Promise<{ model: Model<FareStatistics>; notice: string }> {
+  const named = version ? await models.named<FareStatistics>(dataset, "fare", version) : undefined;
+  const model = named ?? (await models.serving<FareStatistics>(dataset, "fare"));
   if (!model) throw new NotFoundError(`There is no fare model for "${dataset}" yet.`);
   const unknown =
     version &&
@@ -63,7 +63,7 @@ async function quoteIn(
       log.warn("Could not quote in shadow", { dataset, reason: messageOf(error) }),
     );
   }
-  const index = indexOf(model.memory);
+  const index = indexOf(model.statistics);
   const noted = notice ? { notice } : {};
   const predictions = trips.map((trip, row): FareAnswer => {
     const { inputs, ...price } = prices[row]!;

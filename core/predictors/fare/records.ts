@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Predicted } from "../../learning/head.ts";
+import type { Predicted } from "../../learning/model.ts";
 import type { Columns } from "../../stores/duck.ts";
 import { EVERY_INPUTS, type Inputs, placesOf } from "./trip.ts";
 
@@ -56,24 +56,26 @@ const MODELS_FOR: Record<string, Inputs[]> = {
   duration: ["duration", "distance", "duration-only", "route"],
 };
 
-/** Each trip three times. Every head's cases are some of the route head's, in the same order. */
+/** Each trip three times. Every target model's examples are some of the route target model's, in the same order. */
 export function* backtestRows(predicted: Predicted[]): Iterable<object> {
-  const heads = new Map(predicted.map((own) => [own.head.name, { ...own, next: 0 }]));
-  const all = heads.get("route")?.cases;
+  const targetModels = new Map(predicted.map((own) => [own.targetModel.name, { ...own, next: 0 }]));
+  const all = targetModels.get("route")?.examples;
   for (let row = 0; all && row < all.count; row++) {
     const [pickup_time, route, actual] = [all.time[row], all.place[row]!, all.actual[row]];
     const [pickup_place, dropoff_place] = placesOf(route);
-    const holding = [...heads.values()].filter(
-      ({ cases, next }) =>
-        cases.time[next] === pickup_time && cases.place[next] === route && cases.actual[next] === actual,
+    const holding = [...targetModels.values()].filter(
+      ({ examples, next }) =>
+        examples.time[next] === pickup_time && examples.place[next] === route && examples.actual[next] === actual,
     );
     for (const [inputs, names] of Object.entries(MODELS_FOR)) {
-      const { estimates, next } = names.flatMap((name) => holding.filter(({ head }) => head.name === name))[0]!;
+      const { estimates, next } = names.flatMap((name) =>
+        holding.filter(({ targetModel }) => targetModel.name === name),
+      )[0]!;
       const [prediction, lower, upper] = [estimates.point, estimates.lower, estimates.upper].map((values) =>
         toCents(values[next]!),
       );
       yield { pickup_time, pickup_place, dropoff_place, inputs, prediction, lower, upper, actual };
     }
-    for (const head of holding) head.next++;
+    for (const targetModel of holding) targetModel.next++;
   }
 }

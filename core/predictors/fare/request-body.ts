@@ -1,7 +1,7 @@
 import { CsvError, parse } from "csv-parse/sync";
 import * as z from "zod";
-import { ApiError } from "../../api/route.ts";
 import { messageOf } from "../../errors.ts";
+import { ApiError } from "../../serving/route.ts";
 
 /** A row as it was sent, whatever the shape of the body. */
 export type SentRow = Record<string, unknown>;

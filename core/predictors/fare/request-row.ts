@@ -1,8 +1,8 @@
 import { InputError } from "../../errors.ts";
-import { type Clock, MINUTE, parseLocal } from "../../features/clock.ts";
 import { plainName } from "../../intake/column-names.ts";
 import type { PlaceKind } from "../../intake/tables.ts";
 import { canonicalId, canonicalPlace } from "../../intake/values/places.ts";
+import { type Clock, MINUTE, parseLocal } from "../../time/clock.ts";
 import type { SentRow } from "./request-body.ts";
 import { type FareTrip, minutesBetween } from "./trip.ts";
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { route } from "../../api/route.ts";
+import { route } from "../../serving/route.ts";
 import { quote } from "./quote.ts";
 import { fareAnswer, fareRequestRow } from "./records.ts";
 import { MOST_ROWS, rowsOfBody } from "./request-body.ts";

@@ -23,3 +23,9 @@ export const fareSettings = z
       .default([10, 20]),
   })
   .prefault({});
+
+declare module "../../settings/settings.ts" {
+  interface Settings {
+    fare: z.output<typeof fareSettings>;
+  }
+}

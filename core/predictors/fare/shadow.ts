@@ -1,19 +1,21 @@
-import { ceilTo, DAY, floorTo, formatDate, MINUTE, parseLocal, type Span } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
-import { shortHash } from "../../history/store-file.ts";
-import type { Model } from "../../learning/head.ts";
-import type { Services } from "../../services.ts";
+import type { Model } from "../../learning/model.ts";
+import type { Served } from "../../monitoring/monitored.ts";
+import type { History } from "../../panel/history.ts";
+import { shortHash } from "../../panel/store-file.ts";
+import type { Services } from "../../registry/services.ts";
 import { chunksOf } from "../../stores/batches.ts";
 import type { Columns } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
+import { dayPartition } from "../../stores/lake-paths.ts";
 import { lakeRelation } from "../../stores/parquet.ts";
-import type { Served } from "../predictor.ts";
-import type { FareMemory } from "./memory.ts";
+import { ceilTo, DAY, floorTo, formatDate, MINUTE, parseLocal, type Span } from "../../time/clock.ts";
 import { type Price, priceTrips } from "./price.ts";
+import type { FareStatistics } from "./statistics.ts";
 import { type FareTrip, routeName } from "./trip.ts";
 import { usableTripsSql } from "./trip-rows.ts";
 
 export const QUOTE_LOG = {
+  partitionOf: dayPartition,
   folder: "fare-quotes",
   key: ["model_version", "inputs", "pickup_place", "dropoff_place", "pickup_time"],
 };
@@ -42,7 +44,7 @@ export async function quoteInShadow(
   trips: FareTrip[],
   served: { version: string; prices: Price[] },
 ): Promise<void> {
-  const shadow: Model<FareMemory> | undefined = await services.models.shadow(dataset, "fare");
+  const shadow: Model<FareStatistics> | undefined = await services.models.shadow(dataset, "fare");
   if (!shadow || shadow.version === served.version) return;
   const logged = trips.slice(0, MOST_LOGGED.trips);
   const versions = [served, { version: shadow.version, prices: await priceTrips(shadow, logged, services.settings) }];

@@ -1,7 +1,7 @@
-import type { Clock, Span } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
 import { LAST_TLC_ZONE } from "../../intake/values/places.ts";
+import type { History } from "../../panel/history.ts";
 import { type Duck, doublesOf, sqlTime } from "../../stores/duck.ts";
+import type { Clock, Span } from "../../time/clock.ts";
 import { type FareTrip, minutesBetween } from "./trip.ts";
 
 /** The trips of a span that a fare can be learnt from, or checked against. */

@@ -1,5 +1,5 @@
-import { type Clock, HOUR, hourOf, MINUTE } from "../../features/clock.ts";
-import { isWeekend, type Lookup, type Windows } from "../../features/store/declarations.ts";
+import { isWeekend, type Lookup, type Windows } from "../../panel/feature-store/declarations.ts";
+import { type Clock, HOUR, hourOf, MINUTE } from "../../time/clock.ts";
 
 /** A trip to put a price on. What was not given is NaN, and never zero. */
 export interface FareTrip extends Lookup {
@@ -45,6 +45,6 @@ export const slotSql = (time: string): string => `(hour(${time}) + CASE WHEN iso
 const ARROW = " → ";
 const escaped = (place: string): string => (place.includes("→") ? place.replaceAll("→", "→→") : place);
 
-/** A case's place is its route. An arrow within a place's own name is doubled. */
+/** An example's place is its route. An arrow within a place's own name is doubled. */
 export const routeName = (pickup: string, dropoff: string): string => escaped(pickup) + ARROW + escaped(dropoff);
 export const placesOf = (route: string): string[] => route.split(ARROW).map((place) => place.replaceAll("→→", "→"));

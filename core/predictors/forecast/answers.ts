@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { NotFoundError } from "../../errors.ts";
-import { DAY, formatDate, parseLocal } from "../../features/clock.ts";
 import type { PlaceKind } from "../../intake/tables.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
 import type { Table } from "../../stores/table.ts";
+import { DAY, formatDate, parseLocal } from "../../time/clock.ts";
 import { readArea, readZone, type Summary, type ZoneForecast } from "./pages.ts";
 import { type Amounts, amountsSchema, zoneIdSchema } from "./records.ts";
 import { slugOf } from "./zones.ts";

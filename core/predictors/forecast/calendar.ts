@@ -1,5 +1,5 @@
-import { DAY, weekdayOf } from "../../features/clock.ts";
-import type { IsHoliday } from "../../features/holidays.ts";
+import { DAY, weekdayOf } from "../../time/clock.ts";
+import type { IsHoliday } from "../../time/holidays.ts";
 
 /** `bridge` is a working day that many take off; `longWeekend` is a Saturday or Sunday beside a day off. */
 export const DAY_KINDS = ["ordinary", "holiday", "bridge", "longWeekend"] as const;

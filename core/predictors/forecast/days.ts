@@ -1,6 +1,6 @@
-import { ceilTo, DAY, floorTo } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
+import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
+import { ceilTo, DAY, floorTo } from "../../time/clock.ts";
 import { type ZoneList, zonesOf } from "./zones.ts";
 
 export const HORIZON_DAYS = 7;

@@ -1,22 +1,22 @@
-import type { Predictor } from "../predictor.ts";
-import { casesOf } from "./cases.ts";
+import type { Predictor } from "../../serving/predictor.ts";
 import { newestDays, zoneDays } from "./days.ts";
-import { headsOf, validationOf } from "./heads.ts";
+import { examplesOf } from "./examples.ts";
 import { servedIn } from "./lake-files.ts";
-import { type ForecastMemory, remember } from "./memory.ts";
 import { publish } from "./publish.ts";
 import { columnsOf, rowsOf } from "./records.ts";
 import { routes } from "./routes.ts";
+import { type ForecastStatistics, fitStatistics } from "./statistics.ts";
+import { targetModelsOf, validationOf } from "./target-models.ts";
 import { boroughSums } from "./totals.ts";
 
-export const forecast: Predictor<ForecastMemory> = {
+export const forecast: Predictor<ForecastStatistics> = {
   name: "forecast",
   learnsFrom: ["trips", "zones"],
   axis: "local",
-  heads: headsOf,
+  targetModels: targetModelsOf,
   validation: validationOf,
-  remember,
-  cases: casesOf,
+  fitStatistics,
+  examples: examplesOf,
   extras: async (validated, history) => boroughSums(validated, (await newestDays(history)).zones),
   publish,
   served: servedIn,
@@ -24,6 +24,6 @@ export const forecast: Predictor<ForecastMemory> = {
   backtest: {
     columns: columnsOf,
     rows: async (predicted, model, history) =>
-      rowsOf(predicted, (await zoneDays(history, model.memory.since)).zones, history.places, model.version),
+      rowsOf(predicted, (await zoneDays(history, model.statistics.since)).zones, history.places, model.version),
   },
 };

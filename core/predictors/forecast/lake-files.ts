@@ -1,8 +1,8 @@
-import { DAY, parseLocal, type Span, WEEK } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
+import type { Served } from "../../monitoring/monitored.ts";
+import type { History } from "../../panel/history.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation, putRows } from "../../stores/parquet.ts";
-import type { Served } from "../predictor.ts";
+import { DAY, parseLocal, type Span, WEEK } from "../../time/clock.ts";
 import { TARGETS } from "./days.ts";
 import type { Summary } from "./pages.ts";
 import { columnsOf, type ForecastRow } from "./records.ts";

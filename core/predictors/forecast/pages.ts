@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { chunksOf } from "../../stores/batches.ts";
-import { type Edition, publishEdition, readEdition } from "../../stores/editions.ts";
+import { publishSnapshot, readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
 import type { Table } from "../../stores/table.ts";
 import type { Amounts, ZoneId } from "./records.ts";
 import { type Area, slugOf } from "./zones.ts";
@@ -50,7 +50,7 @@ interface BoroughPage {
 // About 100 KB, of the 400 that an item may hold.
 const ZONES_PER_PAGE = 100;
 
-const editionOf = (dataset: string): string => `forecast#${dataset}`;
+const snapshotOf = (dataset: string): string => `forecast#${dataset}`;
 // Of one length, so that no name is a prefix of another, and none is too long for a key.
 const digestOf = (name: string): string => createHash("sha256").update(name).digest("hex").slice(0, 20);
 const areaPrefix = (slug: string): string => `area#${digestOf(slug)}#`;
@@ -65,7 +65,7 @@ export function writePages(table: Table, dataset: string, { summary, zones, tota
     for (const [at, chunk] of chunksOf(own, ZONES_PER_PAGE).entries())
       pages[`${areaPrefix(slug)}${at}`] = { zones: chunk };
   }
-  return publishEdition(table, editionOf(dataset), summary, pages);
+  return publishSnapshot(table, snapshotOf(dataset), summary, pages);
 }
 
 /** At least the zones and totals of that area, all from one published forecast. */
@@ -75,16 +75,20 @@ export async function readArea(
   slug: string,
 ): Promise<{ summary: Summary; zones: ZoneForecast[]; totals: AreaTotals[] } | undefined> {
   const prefix = slug === "all" || slug === "bronx_si" ? "area#" : areaPrefix(slug);
-  const edition = await readEdition<Summary, BoroughPage>(table, editionOf(dataset), prefix);
+  const snapshot = await readSnapshot<Summary, BoroughPage>(table, snapshotOf(dataset), prefix);
   return (
-    edition && {
-      summary: edition.summary,
-      zones: edition.pages.flatMap(({ zones }) => zones ?? []),
-      totals: edition.pages.flatMap(({ totals }) => totals ?? []),
+    snapshot && {
+      summary: snapshot.summary,
+      zones: snapshot.pages.flatMap(({ zones }) => zones ?? []),
+      totals: snapshot.pages.flatMap(({ totals }) => totals ?? []),
     }
   );
 }
 
-export function readZone(table: Table, dataset: string, id: ZoneId): Promise<Edition<Summary, ZoneDetail> | undefined> {
-  return readEdition(table, editionOf(dataset), zonePage(id));
+export function readZone(
+  table: Table,
+  dataset: string,
+  id: ZoneId,
+): Promise<Snapshot<Summary, ZoneDetail> | undefined> {
+  return readSnapshot(table, snapshotOf(dataset), zonePage(id));
 }

@@ -1,5 +1,5 @@
-import { holidaysOf } from "../../features/holidays.ts";
-import type { History } from "../../history/history.ts";
+import type { History } from "../../panel/history.ts";
+import { holidaysOf } from "../../time/holidays.ts";
 import { type CalendarDay, calendarDay } from "./calendar.ts";
 import { concentrateRevenue, concentrateTrips } from "./concentrate.ts";
 import { HORIZON_DAYS, type Measure, type Series, type Target, timeOf, type ZoneDays, zoneDays } from "./days.ts";

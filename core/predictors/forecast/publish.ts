@@ -1,15 +1,15 @@
-import { DAY, formatDate } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
-import type { Model, Predicted } from "../../learning/head.ts";
-import type { Services } from "../../services.ts";
-import { comingCases } from "./cases.ts";
+import type { Model, Predicted } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
+import type { Services } from "../../registry/services.ts";
+import { DAY, formatDate } from "../../time/clock.ts";
 import { endOf, type Target, type ZoneDays } from "./days.ts";
-import { headsOf } from "./heads.ts";
+import { comingExamples } from "./examples.ts";
 import { writeLakeFiles } from "./lake-files.ts";
-import type { ForecastMemory } from "./memory.ts";
 import { type Published, writePages, type ZoneDetail } from "./pages.ts";
 import { pastOf } from "./past.ts";
 import { amountsSchema, type ForecastRow, RECENT_DAYS, rounded, rowsOf } from "./records.ts";
+import type { ForecastStatistics } from "./statistics.ts";
+import { targetModelsOf } from "./target-models.ts";
 import { boroughSums, totalsOf } from "./totals.ts";
 import { areasOf } from "./zones.ts";
 
@@ -35,15 +35,15 @@ function detailsOf(days: ZoneDays, rows: ForecastRow[]): ZoneDetail[] {
 /** The week after the newest complete day. Undefined if the data has no complete day. */
 export async function comingWeek(
   history: History,
-  model: Model<ForecastMemory>,
+  model: Model<ForecastStatistics>,
 ): Promise<(Published & { rows: ForecastRow[] }) | undefined> {
-  const past = await pastOf(history, model.memory.since);
+  const past = await pastOf(history, model.statistics.since);
   const { days } = past;
   if (days.trips.length === 0) return undefined;
   const predicted: Predicted[] = [];
-  for (const head of await headsOf(history)) {
-    const cases = comingCases(past, head);
-    predicted.push({ head, cases, estimates: await model.predict(head, cases) });
+  for (const targetModel of await targetModelsOf(history)) {
+    const examples = comingExamples(past, targetModel);
+    predicted.push({ targetModel, examples, estimates: await model.predict(targetModel, examples) });
   }
   const rows = rowsOf(predicted, days.zones, history.places, model.version);
   if (rows.length === 0) return undefined;
@@ -70,7 +70,7 @@ export async function comingWeek(
   };
 }
 
-export async function publish(history: History, model: Model<ForecastMemory>, { stores }: Services): Promise<void> {
+export async function publish(history: History, model: Model<ForecastStatistics>, { stores }: Services): Promise<void> {
   const week = await comingWeek(history, model);
   if (!week) return;
   await writeLakeFiles(stores.lake, history, week.summary, week.rows);

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { History } from "../../history/history.ts";
-import type { Predicted } from "../../learning/head.ts";
+import type { Predicted } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
 import type { Columns } from "../../stores/duck.ts";
 import type { Target } from "./days.ts";
 import type { Zone } from "./zones.ts";
@@ -72,9 +72,9 @@ export function rowsOf(
   const zoneAt = new Map(zones.map(({ place }, at) => [place, at]));
   const generated = Date.now();
   const days = new Map<number, ForecastRow[]>();
-  for (const { head, cases, estimates } of predicted) {
-    for (let row = 0; row < cases.count; row++) {
-      const [place, time] = [cases.place[row]!, cases.time[row]!];
+  for (const { targetModel, examples, estimates } of predicted) {
+    for (let row = 0; row < examples.count; row++) {
+      const [place, time] = [examples.place[row]!, examples.time[row]!];
       const at = zoneAt.get(place)!;
       if (!days.has(time)) days.set(time, []);
       const day = days.get(time)!;
@@ -86,7 +86,13 @@ export function rowsOf(
         model_version: version,
         forecast_generated: generated,
       };
-      setAmounts(day[at], head.target as Target, estimates.point[row]!, estimates.lower[row]!, estimates.upper[row]!);
+      setAmounts(
+        day[at],
+        targetModel.target as Target,
+        estimates.point[row]!,
+        estimates.lower[row]!,
+        estimates.upper[row]!,
+      );
     }
   }
   return [...days].sort(([a], [b]) => a - b).flatMap(([, rows]) => rows);

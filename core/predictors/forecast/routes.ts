@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { route } from "../../api/route.ts";
 import { chooseDataset } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
+import type { Services } from "../../registry/services.ts";
+import { route } from "../../serving/route.ts";
 import { answerForArea, answerForZone, areaAnswerSchema, type Source, zoneAnswerSchema } from "./answers.ts";
 import { HORIZON_DAYS } from "./days.ts";
 import { RECENT_DAYS } from "./records.ts";

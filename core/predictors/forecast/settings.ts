@@ -10,3 +10,9 @@ export const forecastSettings = z
     concentrate: z.boolean().default(true),
   })
   .prefault({});
+
+declare module "../../settings/settings.ts" {
+  interface Settings {
+    forecast: z.output<typeof forecastSettings>;
+  }
+}

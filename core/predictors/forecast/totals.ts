@@ -1,6 +1,6 @@
 import { bandFor, calibrate } from "../../learning/calibration.ts";
-import { featureOf } from "../../learning/cases.ts";
-import type { Model, Predicted } from "../../learning/head.ts";
+import { featureOf } from "../../learning/examples.ts";
+import type { Model, Predicted } from "../../learning/model.ts";
 import { TARGETS, type Target } from "./days.ts";
 import { type Amounts, NO_AMOUNTS, rounded, setAmounts } from "./records.ts";
 import { sumOf } from "./vectors.ts";
@@ -35,25 +35,25 @@ function addUp(sums: DaySum[], keyOf: (sum: DaySum) => string): DaySum[] {
 
 export function boroughSums(predicted: Predicted[], zones: Zone[]): DaySum[] {
   const boroughOf = new Map(zones.map(({ place, borough }) => [place, slugOf(borough ?? "")]));
-  const single = predicted.flatMap(({ head, cases, estimates }) =>
-    cases.place.map((place, row): DaySum => {
-      const target = head.target as Target;
+  const single = predicted.flatMap(({ targetModel, examples, estimates }) =>
+    examples.place.map((place, row): DaySum => {
+      const target = targetModel.target as Target;
       return {
         target,
         borough: boroughOf.get(place) ?? "",
-        time: cases.time[row]!,
+        time: examples.time[row]!,
         // As published, so that a total is exactly the sum of its rows.
         predicted: rounded(target, estimates.point[row]!),
-        actual: cases.actual[row]!,
-        variance: head.spread(estimates.point[row]!, cases, row) ** 2,
-        ordinary: featureOf(cases, row, "day_kind") === 0,
+        actual: examples.actual[row]!,
+        variance: targetModel.errorScale(estimates.point[row]!, examples, row) ** 2,
+        ordinary: featureOf(examples, row, "day_kind") === 0,
       };
     }),
   );
   return addUp(single, ({ target, time, borough }) => `${target} ${time} ${borough}`);
 }
 
-const spreadOf = ({ predicted, variance, ordinary }: DaySum): number =>
+const errorScaleOf = ({ predicted, variance, ordinary }: DaySum): number =>
   Math.sqrt(variance + (SHARED_ERROR[ordinary ? "ordinary" : "special"] * predicted) ** 2);
 
 /**
@@ -62,7 +62,7 @@ const spreadOf = ({ predicted, variance, ordinary }: DaySum): number =>
  */
 function reachOf(validated: DaySum[], level: number): number {
   const assumed = bandFor(calibrate([], level), 0, 1, level).upper;
-  const sizes = Float64Array.from(validated, (day) => Math.abs(day.actual - day.predicted) / spreadOf(day)).sort();
+  const sizes = Float64Array.from(validated, (day) => Math.abs(day.actual - day.predicted) / errorScaleOf(day)).sort();
   return Math.max(assumed, sizes[Math.ceil(level * (sizes.length + 1)) - 1] ?? sizes.at(-1) ?? 0);
 }
 
@@ -70,7 +70,7 @@ function reachOf(validated: DaySum[], level: number): number {
 export function totalsOf(
   area: Area,
   sums: DaySum[],
-  model: Pick<Model, "extras" | "widening">,
+  model: Pick<Model, "extras" | "conformalFactor">,
   level: number,
 ): DayTotal[] {
   const validated = Object.values(model.extras).flatMap((part) => (part ?? []) as DaySum[]);
@@ -81,9 +81,9 @@ export function totalsOf(
         all.filter((sum) => sum.target === target && area.boroughs.includes(sum.borough)),
         ({ time }) => String(time),
       );
-    const multiple = reachOf(byDay(validated), level) * model.widening;
+    const multiple = reachOf(byDay(validated), level) * model.conformalFactor;
     for (const day of byDay(sums)) {
-      const reach = multiple * spreadOf(day);
+      const reach = multiple * errorScaleOf(day);
       if (!totals.has(day.time)) totals.set(day.time, { time: day.time, ...NO_AMOUNTS });
       setAmounts(
         totals.get(day.time)!,

@@ -1,5 +1,5 @@
-import type { History } from "../../history/history.ts";
 import { isTlcZone, LAST_TLC_CODE } from "../../intake/values/places.ts";
+import type { History } from "../../panel/history.ts";
 
 export interface Zone {
   place: string;

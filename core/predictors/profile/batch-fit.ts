@@ -1,9 +1,9 @@
-import type { History } from "../../history/history.ts";
-import { type Cases, collectCases } from "../../learning/cases.ts";
+import { collectExamples, type Examples } from "../../learning/examples.ts";
 import { type Fitter, UnfitError } from "../../learning/fitter.ts";
-import type { Candidate } from "../../learning/head.ts";
+import type { Candidate } from "../../learning/model.ts";
 import { openGraph } from "../../learning/runtime.ts";
-import type { Log } from "../../services.ts";
+import type { History } from "../../panel/history.ts";
+import type { Log } from "../../stores/context.ts";
 import { type Lake, putJson } from "../../stores/lake.ts";
 import { lakeRelation } from "../../stores/parquet.ts";
 import { readLedger } from "./batches.ts";
@@ -24,11 +24,11 @@ export async function fitBatch(groups: Group[], fitter: Fitter): Promise<BatchFi
     return unscored(`An 80/20 split needs ${FEWEST_GROUPS} groups, and this batch has ${groups.length}.`);
   const { train, test } = splitRows(groups);
   const standardise = standardiser(train.map(batchFeaturesOf));
-  const casesOf = (part: Group[]): Cases => {
-    const cases = collectCases(BATCH_FEATURES, part.length);
+  const examplesOf = (part: Group[]): Examples => {
+    const examples = collectExamples(BATCH_FEATURES, part.length);
     for (const group of part) {
       const features = standardise(batchFeaturesOf(group));
-      cases.add({
+      examples.add({
         features,
         place: String(group.zone_num),
         time: 0,
@@ -36,9 +36,9 @@ export async function fitBatch(groups: Group[], fitter: Fitter): Promise<BatchFi
         baseline: 0,
       });
     }
-    return cases.done();
+    return examples.done();
   };
-  const [fitOn, scoreOn] = [casesOf(train), casesOf(test)];
+  const [fitOn, scoreOn] = [examplesOf(train), examplesOf(test)];
   const predict = async (candidate: Candidate): Promise<Float32Array> => {
     await using graph = await openGraph((await fitter.fit(candidate, fitOn)).onnx);
     const logs = await graph.run(scoreOn.features, BATCH_FEATURES.length);

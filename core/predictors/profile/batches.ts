@@ -1,7 +1,8 @@
-import type { History, SourceFile } from "../../history/history.ts";
 import { TABLES } from "../../intake/tables.ts";
-import type { Log, Services } from "../../services.ts";
+import type { History, SourceFile } from "../../panel/history.ts";
+import type { Services } from "../../registry/services.ts";
 import { chunksOf } from "../../stores/batches.ts";
+import type { Log } from "../../stores/context.ts";
 import type { Duck } from "../../stores/duck.ts";
 import { getJson, type Lake, putJson } from "../../stores/lake.ts";
 import { lakeRelation, putQuery } from "../../stores/parquet.ts";

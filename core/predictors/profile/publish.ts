@@ -1,12 +1,11 @@
-import type { History } from "../../history/history.ts";
-import type { Model } from "../../learning/head.ts";
-import type { Services } from "../../services.ts";
-import { publishEdition } from "../../stores/editions.ts";
+import type { Model } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
+import type { Services } from "../../registry/services.ts";
 import { getJson } from "../../stores/lake.ts";
+import { publishSnapshot } from "../../stores/snapshots.ts";
 import type { Stores } from "../../stores/stores.ts";
 import { newestItem } from "./batches.ts";
-import { comingCases } from "./cases.ts";
-import { HEAD } from "./heads.ts";
+import { comingExamples } from "./examples.ts";
 import {
   type BatchFit,
   batchName,
@@ -16,6 +15,7 @@ import {
   type WeekPage,
   type ZonesPage,
 } from "./records.ts";
+import { TARGET_MODEL } from "./target-models.ts";
 import { profileFiles, WEEK_HOURS } from "./weeks.ts";
 
 const MOST_LISTED = 5000;
@@ -32,17 +32,17 @@ async function showFits({ lake, predictions }: Stores, dataset: string): Promise
 
 export async function publishProfile(history: History, model: Model, { stores }: Services): Promise<void> {
   await showFits(stores, history.dataset);
-  const cases = await comingCases(history);
-  const { point, lower, upper } = await model.predict(HEAD, cases);
+  const examples = await comingExamples(history);
+  const { point, lower, upper } = await model.predict(TARGET_MODEL, examples);
   const pages: Record<string, WeekPage | ZonesPage> = {};
   const zones: ZonesPage["zones"] = [];
-  for (let row = 0; row < cases.count; row += WEEK_HOURS) {
+  for (let row = 0; row < examples.count; row += WEEK_HOURS) {
     const week = (values: Float64Array): number[] =>
       Array.from(values.subarray(row, row + WEEK_HOURS), (trips) => storable(trips));
     const page = { predicted_trips: week(point), lower: week(lower), upper: week(upper) };
-    pages[profileKeys.weekPage(cases.place[row]!)] = page;
+    pages[profileKeys.weekPage(examples.place[row]!)] = page;
     zones.push({
-      zone_id: Number(cases.place[row]),
+      zone_id: Number(examples.place[row]),
       predicted_trips: storable(page.predicted_trips.reduce((sum, trips) => sum + trips)),
     });
   }
@@ -57,5 +57,5 @@ export async function publishProfile(history: History, model: Model, { stores }:
     files: files.length,
     newest_file_at: files.length > 0 ? new Date(files.at(-1)!.dropped_at).toISOString() : null,
   };
-  await publishEdition(stores.predictions, profileKeys.edition(history.dataset), summary, pages);
+  await publishSnapshot(stores.predictions, profileKeys.snapshot(history.dataset), summary, pages);
 }

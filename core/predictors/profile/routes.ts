@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { route } from "../../api/route.ts";
 import { NotFoundError } from "../../errors.ts";
 import { chooseDataset, servedDatasets } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
-import { type Edition, readEdition } from "../../stores/editions.ts";
+import type { Services } from "../../registry/services.ts";
+import { route } from "../../serving/route.ts";
 import { getJson } from "../../stores/lake.ts";
+import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
 import { fieldsOf } from "../../stores/table.ts";
 import { newestItem } from "./batches.ts";
 import {
@@ -58,10 +58,14 @@ async function read<Page extends object>(
   services: Services,
   asked: string | undefined,
   page: string,
-): Promise<Edition<z.output<typeof served>, Page>> {
+): Promise<Snapshot<z.output<typeof served>, Page>> {
   const { dataset: name } = await chooseDataset(services, "profile", { asked });
-  const edition = await readEdition<ProfileSummary, Page>(services.stores.predictions, profileKeys.edition(name), page);
-  if (edition) return { summary: { dataset: name, ...edition.summary }, pages: edition.pages };
+  const snapshot = await readSnapshot<ProfileSummary, Page>(
+    services.stores.predictions,
+    profileKeys.snapshot(name),
+    page,
+  );
+  if (snapshot) return { summary: { dataset: name, ...snapshot.summary }, pages: snapshot.pages };
   throw new NotFoundError(`No profile has been published for "${name}" yet. Try again when its training has ended.`);
 }
 

@@ -6,3 +6,9 @@ export const profileSettings = z
     filesPerBatch: z.int().min(1).max(100).default(5),
   })
   .prefault({});
+
+declare module "../../settings/settings.ts" {
+  interface Settings {
+    profile: z.output<typeof profileSettings>;
+  }
+}

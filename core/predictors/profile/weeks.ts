@@ -1,6 +1,6 @@
-import type { Span } from "../../features/clock.ts";
-import type { History, SourceFile } from "../../history/history.ts";
+import type { History, SourceFile } from "../../panel/history.ts";
 import { tableOf } from "../../stores/parquet.ts";
+import type { Span } from "../../time/clock.ts";
 
 export const WEEK_HOURS = 168;
 /** A file's rows are dealt into this many parts, for when there are too few files to hold whole ones out. */

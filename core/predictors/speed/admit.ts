@@ -1,6 +1,6 @@
 import pMap from "p-map";
-import type { Span } from "../../features/clock.ts";
 import type { Reading } from "../../intake/tables.ts";
+import type { Span } from "../../time/clock.ts";
 import { follow } from "./cursor.ts";
 import type { Outlook } from "./records.ts";
 import type { Entry, SensorState, SensorStore } from "./sensor-store.ts";

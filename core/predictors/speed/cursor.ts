@@ -1,4 +1,4 @@
-import { DAY, HOUR, WEEK } from "../../features/clock.ts";
+import { DAY, HOUR, WEEK } from "../../time/clock.ts";
 
 /** Which of a sensor's readings counts as its newest. That is the latest, unless the feed shows it to be a stray. */
 export interface Cursor {

@@ -1,11 +1,11 @@
-import { hourOf, MINUTE } from "../../features/clock.ts";
-import type { Case } from "../../learning/cases.ts";
-import type { Sensor } from "./memory.ts";
-import { excessOver, meanOf, medianOf, roughnessOf, sortedOf } from "./statistics.ts";
+import type { Example } from "../../learning/examples.ts";
+import { hourOf, MINUTE } from "../../time/clock.ts";
+import { excessOver, meanOf, medianOf, roughnessOf, sortedOf } from "./rolling.ts";
+import type { Sensor } from "./statistics.ts";
 import { type Moment, STEPS_BACK } from "./track.ts";
 import { type Calendar, LIKE, OWN, phaseOf, usualAt, weeksOf } from "./usual.ts";
 
-/** In the order in which `casesAt` writes them. A `_gap` is that speed less the one that the prediction starts from. */
+/** In the order in which `examplesAt` writes them. A `_gap` is that speed less the one that the prediction starts from. */
 export const FEATURES = [
   ...["hour", "hour_sin", "hour_cos", "weekday", "weekend", "rush_hour"],
   ...["speed", "efficiency", "age_minutes", "volume", "occupancy"],
@@ -27,7 +27,7 @@ const STALE_MINUTES = 30;
 const AN_HOUR = STEPS_BACK + 1;
 const HALVED_IN_TEN_MINUTES = Math.SQRT1_2;
 
-/** Cases whose errors lean the same way: a jam can only clear, and free flow can only break down. */
+/** Examples whose errors lean the same way: a jam can only clear, and free flow can only break down. */
 function stratumOf(speedMph: number, efficiency: number, blind: boolean): number {
   if (blind) return 0;
   if (speedMph < SLOW_MPH) return efficiency < 0.4 ? 1 : 2;
@@ -36,13 +36,13 @@ function stratumOf(speedMph: number, efficiency: number, blind: boolean): number
 
 /**
  * The one definition of the features, for training, backtests and the stream. It returns a function from a horizon to
- * its case, since most of the work serves all three. The cases share one array of features.
+ * its example, since most of the work serves all three. The examples share one array of features.
  */
-export function casesAt(
+export function examplesAt(
   { reading, track, origin }: Moment,
   sensor: Sensor,
   calendar: Calendar,
-): (horizonMinutes: number) => Case {
+): (horizonMinutes: number) => Example {
   const { usual, freeFlowMph } = sensor;
   const speed = reading.speedMph;
   const local = calendar.clock.toLocal(origin);

@@ -1,6 +1,6 @@
-import { DAY, floorTo, HOUR, parseLocal } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
+import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
+import { DAY, floorTo, HOUR, parseLocal } from "../../time/clock.ts";
 
 interface BusyHour {
   start: number;
@@ -37,7 +37,7 @@ interface Reach {
 }
 
 /**
- * Reads twice `historyDays`, since the first cases to learn from need usual speeds too, and leaves older readings in
+ * Reads twice `historyDays`, since the first examples to learn from need usual speeds too, and leaves older readings in
  * the lake. It looks further back only where those days turn out to be mostly empty.
  */
 export function reachOf(history: History): Promise<Reach> {

@@ -1,25 +1,25 @@
-import type { Predictor } from "../predictor.ts";
-import { speedCases } from "./cases.ts";
-import { headsFor } from "./heads.ts";
-import { remember, type SpeedMemory } from "./memory.ts";
+import type { Predictor } from "../../serving/predictor.ts";
+import { speedExamples } from "./examples.ts";
 import { publishSpeeds } from "./publish.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "./records.ts";
 import { speedRoutes } from "./routes.ts";
-import { FOLDERS, RECORD_KEY, servedSpeeds } from "./served.ts";
+import { FOLDERS, partitionOf, RECORD_KEY, servedSpeeds } from "./served.ts";
+import { fitStatistics, type SpeedStatistics } from "./statistics.ts";
+import { targetModelsFor } from "./target-models.ts";
 import { readingsToLearnFrom, validationOf } from "./validation.ts";
 
-export const speed: Predictor<SpeedMemory> = {
+export const speed: Predictor<SpeedStatistics> = {
   name: "speed",
   learnsFrom: ["readings", "sensors"],
   axis: "instant",
-  heads: async (history) =>
-    history.has("readings") ? headsFor(history.settings, await readingsToLearnFrom(history)) : [],
+  targetModels: async (history) =>
+    history.has("readings") ? targetModelsFor(history.settings, await readingsToLearnFrom(history)) : [],
   validation: validationOf,
-  remember,
-  cases: speedCases,
+  fitStatistics,
+  examples: speedExamples,
   publish: publishSpeeds,
   served: servedSpeeds,
-  smallFiles: Object.values(FOLDERS).map((folder) => ({ folder, key: RECORD_KEY })),
+  logs: Object.values(FOLDERS).map((folder) => ({ folder, key: RECORD_KEY, partitionOf })),
   routes: speedRoutes,
   backtest: { columns: BACKTEST_COLUMNS, rows: backtestRows },
 };

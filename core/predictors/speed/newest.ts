@@ -1,4 +1,4 @@
-import { HOUR, MINUTE } from "../../features/clock.ts";
+import { HOUR, MINUTE } from "../../time/clock.ts";
 import { type Outlook, recordsOf, type SpeedRecord } from "./records.ts";
 import type { Seed, SensorState, SensorStore } from "./sensor-store.ts";
 import { addPoint, type Point, stepOf, stepsOf } from "./track.ts";

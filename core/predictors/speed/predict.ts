@@ -1,28 +1,29 @@
-import { collectCases, featureOf } from "../../learning/cases.ts";
-import type { Estimates, Model } from "../../learning/head.ts";
+import { collectExamples, featureOf } from "../../learning/examples.ts";
+import type { Estimates, Model } from "../../learning/model.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { casesAt, FEATURES } from "./features.ts";
-import { HORIZONS_MINUTES, headsFor } from "./heads.ts";
-import { networkOf, type SpeedMemory } from "./memory.ts";
+import { examplesAt, FEATURES } from "./features.ts";
 import { aheadOf, type Outlook, thousandths } from "./records.ts";
+import { networkOf, type SpeedStatistics } from "./statistics.ts";
+import { HORIZONS_MINUTES, targetModelsFor } from "./target-models.ts";
 import type { Moment } from "./track.ts";
 
 /** One outlook for each moment, in order. */
 export async function predictSpeeds(
   moments: Moment[],
-  model: Model<SpeedMemory> | undefined,
+  model: Model<SpeedStatistics> | undefined,
   settings: Settings,
 ): Promise<Outlook[]> {
   if (!model) return moments.map(({ reading }) => ({ timestamp: reading.timestamp, speed: reading.speedMph }));
-  const network = networkOf(model.memory);
-  const collected = HORIZONS_MINUTES.map(() => collectCases(FEATURES, moments.length));
+  const network = networkOf(model.statistics);
+  const collected = HORIZONS_MINUTES.map(() => collectExamples(FEATURES, moments.length));
   for (const moment of moments) {
-    const caseFor = casesAt(moment, network.sensor(moment.reading.sensorId), network);
-    for (let at = 0; at < collected.length; at++) collected[at]!.add(caseFor(HORIZONS_MINUTES[at]!));
+    const exampleFor = examplesAt(moment, network.sensor(moment.reading.sensorId), network);
+    for (let at = 0; at < collected.length; at++) collected[at]!.add(exampleFor(HORIZONS_MINUTES[at]!));
   }
-  const cases = collected.map((each) => each.done());
+  const examples = collected.map((each) => each.done());
   const estimates: Estimates[] = [];
-  for (const [at, head] of headsFor(settings).entries()) estimates.push(await model.predict(head, cases[at]!));
+  for (const [at, targetModel] of targetModelsFor(settings).entries())
+    estimates.push(await model.predict(targetModel, examples[at]!));
   const now = Date.now();
   return moments.map(({ reading }, row) => ({
     timestamp: reading.timestamp,
@@ -31,7 +32,7 @@ export async function predictSpeeds(
       version: model.version,
       notice: model.notice ?? undefined,
       at: now,
-      efficiency: thousandths(featureOf(cases[0]!, row, "efficiency")),
+      efficiency: thousandths(featureOf(examples[0]!, row, "efficiency")),
       ahead: HORIZONS_MINUTES.map((horizon, at) => aheadOf(horizon, estimates[at]!, row)),
     },
   }));

@@ -1,12 +1,12 @@
-import { HOUR } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
 import type { Reading } from "../../intake/tables.ts";
-import type { Model } from "../../learning/head.ts";
-import type { Services } from "../../services.ts";
+import type { Model } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
+import type { Services } from "../../registry/services.ts";
+import { HOUR } from "../../time/clock.ts";
 import { readingFilesOf, readingsOf } from "./hours.ts";
-import { locationsOf, type SpeedMemory } from "./memory.ts";
 import { predictSpeeds } from "./predict.ts";
 import { sensorStore } from "./sensor-store.ts";
+import { locationsOf, type SpeedStatistics } from "./statistics.ts";
 import { type Point, STEP, stepsOf, trackOf } from "./track.ts";
 import { validationOf } from "./validation.ts";
 
@@ -28,7 +28,7 @@ async function lastHoursOf(history: History, end: number): Promise<Reading[][]> 
 /** Predicts from each sensor's newest reading in the lake, so that the API answers before any event has come. */
 export async function publishSpeeds(
   history: History,
-  model: Model<SpeedMemory>,
+  model: Model<SpeedStatistics>,
   { stores, settings }: Services,
 ): Promise<void> {
   const end = (await validationOf(history))?.end ?? 0;

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { MINUTE } from "../../features/clock.ts";
-import { featureOf } from "../../learning/cases.ts";
-import type { Estimates, Model, Predicted } from "../../learning/head.ts";
+import { featureOf } from "../../learning/examples.ts";
+import type { Estimates, Model, Predicted } from "../../learning/model.ts";
 import type { Columns } from "../../stores/duck.ts";
+import { MINUTE } from "../../time/clock.ts";
 
 export const speedRecord = z.object({
   sensor_id: z.string(),
@@ -81,18 +81,18 @@ export const BACKTEST_COLUMNS: Columns = { ...SPEED_RECORD, actual: "DOUBLE", re
 
 export function* backtestRows(predicted: Predicted[], { version }: Pick<Model, "version">): Iterable<object> {
   const at = Date.now();
-  for (const { cases, estimates } of predicted) {
-    for (let row = 0; row < cases.count; row++) {
-      const horizon = cases.horizon[row]!;
-      const efficiency = thousandths(featureOf(cases, row, "efficiency"));
-      const [record] = recordsOf(cases.place[row]!, {
-        timestamp: cases.time[row]! - horizon * MINUTE,
-        speed: cases.baseline[row]!,
+  for (const { examples, estimates } of predicted) {
+    for (let row = 0; row < examples.count; row++) {
+      const horizon = examples.horizon[row]!;
+      const efficiency = thousandths(featureOf(examples, row, "efficiency"));
+      const [record] = recordsOf(examples.place[row]!, {
+        timestamp: examples.time[row]! - horizon * MINUTE,
+        speed: examples.baseline[row]!,
         predicted: { version, at, efficiency, ahead: [aheadOf(horizon, estimates, row)] },
       });
       yield Object.assign(record!, {
-        actual: cases.actual[row],
-        reading_age_minutes: featureOf(cases, row, "age_minutes"),
+        actual: examples.actual[row],
+        reading_age_minutes: featureOf(examples, row, "age_minutes"),
       });
     }
   }

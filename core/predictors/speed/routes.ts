@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { route } from "../../api/route.ts";
 import { NotFoundError } from "../../errors.ts";
-import { clockIn, formatTime } from "../../features/clock.ts";
 import { canonicalId } from "../../intake/values/places.ts";
 import { chooseDataset } from "../../registry/datasets.ts";
-import type { Services } from "../../services.ts";
+import type { Services } from "../../registry/services.ts";
+import { route } from "../../serving/route.ts";
+import { clockIn, formatTime } from "../../time/clock.ts";
 import { listSensors, type Newest, readSensor, recentOf } from "./newest.ts";
 import { recordsOf, speedRecord } from "./records.ts";
 import { type SensorStore, sensorStore } from "./sensor-store.ts";

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
-import { DAY, type Span } from "../../features/clock.ts";
 import type { Stores } from "../../stores/stores.ts";
 import { expiresIn, type Key, type Table } from "../../stores/table.ts";
+import { DAY, type Span } from "../../time/clock.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Outlook } from "./records.ts";
 import type { Point } from "./track.ts";

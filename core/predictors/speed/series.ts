@@ -1,5 +1,5 @@
-import type { History } from "../../history/history.ts";
 import type { Reading } from "../../intake/tables.ts";
+import type { History } from "../../panel/history.ts";
 import { doublesOf, sqlText } from "../../stores/duck.ts";
 
 /** One sensor's readings in time order, by column. NaN is absent. */

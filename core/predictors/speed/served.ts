@@ -1,17 +1,20 @@
 import { createHash } from "node:crypto";
-import { DAY, floorTo, formatDate, HOUR, parseLocal, type Span } from "../../features/clock.ts";
-import type { History } from "../../history/history.ts";
+import type { Served } from "../../monitoring/monitored.ts";
+import type { History } from "../../panel/history.ts";
 import type { Duck } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation, putRows } from "../../stores/parquet.ts";
-import type { Served } from "../predictor.ts";
-import { targetOf } from "./heads.ts";
+import { DAY, floorTo, formatDate, HOUR, parseLocal, type Span } from "../../time/clock.ts";
 import { readingsOf } from "./hours.ts";
 import { SPEED_RECORD, type SpeedRecord } from "./records.ts";
 import { amongSensors, sampledIdsOf } from "./series.ts";
+import { targetOf } from "./target-models.ts";
 
 export const FOLDERS = { public: "speed-predictions", shadow: "speed-shadow-predictions" } as const;
 export const RECORD_KEY = ["sensor_id", "timestamp", "horizon_minutes", "model_version"];
+
+export const partitionOf = (day: number): string =>
+  formatDate(day).replace(/(\d+)-(\d+)-(\d+)/, "year=$1/month=$2/day=$3/");
 
 /** One file for each UTC day of the readings. Its name comes from its records' keys, so a retry replaces it. */
 export async function keepRecords(lake: Lake, duck: Duck, folder: string, records: SpeedRecord[]): Promise<void> {

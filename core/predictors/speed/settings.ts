@@ -14,3 +14,9 @@ export const speedSettings = z
     keepDays: z.number().positive().max(30).default(7),
   })
   .prefault({});
+
+declare module "../../settings/settings.ts" {
+  interface Settings {
+    speed: z.output<typeof speedSettings>;
+  }
+}

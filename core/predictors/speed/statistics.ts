@@ -1,41 +1,130 @@
-import type { Track } from "./track.ts";
-import { type Curve, type Phase, type Usual, usualAt } from "./usual.ts";
+import { crc32 } from "node:zlib";
+import type { History } from "../../panel/history.ts";
+import { chunksOf } from "../../stores/batches.ts";
+import { clockIn, DAY, floorTo } from "../../time/clock.ts";
+import { holidaysOf } from "../../time/holidays.ts";
+import { readingsOf } from "./hours.ts";
+import { sampledSeriesOf, sensorIdsOf, seriesOf } from "./series.ts";
+import { type Calendar, daysOf, freeFlowOf, type Usual, usualOf } from "./usual.ts";
 
-// Each of these passes over a track's empty steps, and gives NaN if nothing is left.
+export interface Location {
+  sensor_id: string;
+  latitude: number;
+  longitude: number;
+}
 
-/** The mean of the newest `steps`, each weighing `fade` times the one after it. */
-export function meanOf(track: Track, steps: number, fade = 1): number {
-  let [sum, weights] = [0, 0];
-  for (let back = 0, weight = 1; back < steps; back++, weight *= fade) {
-    if (Number.isNaN(track[back])) continue;
-    sum += weight * track[back]!;
-    weights += weight;
+/** Lists, not objects by id: a sensor may be called `__proto__`. */
+export interface SpeedStatistics {
+  /** Of the curves in `usual`. */
+  format: 1;
+  timeZone: string;
+  holidays: number[];
+  freeFlowMph: number;
+  locations: Location[];
+  usual: [sensorId: string, base64: string][];
+}
+
+/** What the features know of a sensor beside its readings. NaN is absent. */
+export interface Sensor {
+  usual: Usual | undefined;
+  freeFlowMph: number;
+  latitude: number;
+  longitude: number;
+  milesFromCentre: number;
+  highway: number;
+  /** An arbitrary number by which a tree can single the sensor out, with or without coordinates. */
+  code: number;
+}
+
+/** A memory, ready for look-ups. */
+export interface Network extends Calendar {
+  sensor(id: string): Sensor;
+  /** The same sensor with other curves, such as those of an earlier week. */
+  withUsual(id: string, usual: Usual | undefined): Sensor;
+}
+
+/** From a sensors file, else from the newest reading that has them. */
+export async function locationsOf(history: History, before: number): Promise<Location[]> {
+  const readings = await readingsOf(history);
+  await history.load("sensors");
+  return history.duck.all<Location>(
+    `SELECT DISTINCT ON (sensor_id) sensor_id, latitude, longitude
+     FROM (FROM sensors UNION ALL BY NAME
+       SELECT sensor_id, timestamp, latitude, longitude FROM ${readings} WHERE timestamp < ${before})
+     WHERE latitude IS NOT NULL AND longitude IS NOT NULL ORDER BY sensor_id, timestamp DESC NULLS FIRST`,
+  );
+}
+
+/** Kept in the memory, since the calendar's rules would add a third of a second to each cold start. */
+async function holidaysAround(history: History, before: number): Promise<number[]> {
+  const isHoliday = await history.cached("speed holidays", () => holidaysOf(history.settings.holidays));
+  const days = await history.duck.all<{ day: number }>(
+    `SELECT DISTINCT time::DATE AS day FROM ${await readingsOf(history)} WHERE timestamp < ${before} ORDER BY day`,
+  );
+  const ahead = Array.from({ length: 730 }, (_, at) => floorTo(before, DAY) + (at - 1) * DAY);
+  return [...new Set([...days.map(({ day }) => day), ...ahead])].filter(isHoliday);
+}
+
+export async function fitStatistics(history: History, before: number): Promise<SpeedStatistics> {
+  const { freeFlowMph, sampledSensors } = history.settings.speed;
+  const readings = await readingsOf(history);
+  const groups = chunksOf(await sensorIdsOf(history, readings), sampledSensors);
+  const holidays = await holidaysAround(history, before);
+  const calendar = { clock: history.clock, holidays: new Set(holidays) };
+  const usual: SpeedStatistics["usual"] = [];
+  for (const [at, ids] of groups.entries()) {
+    for (const series of await (at === 0 ? sampledSeriesOf(history, readings) : seriesOf(history, readings, ids))) {
+      const days = daysOf(series, calendar, before);
+      if (days.length > 0) usual.push([series.sensorId, Buffer.from(usualOf(days)).toString("base64")]);
+    }
   }
-  return sum / weights;
+  return {
+    format: 1,
+    timeZone: history.timeZone,
+    holidays,
+    freeFlowMph,
+    locations: await locationsOf(history, before),
+    usual,
+  };
 }
 
-/** By insertion, which for thirteen numbers is several times quicker than `sort`. */
-export function sortedOf(track: Track, steps: number): number[] {
-  const sorted: number[] = [];
-  for (let back = 0; back < steps; back++) {
-    const speed = track[back]!;
-    if (Number.isNaN(speed)) continue;
-    let at = sorted.length;
-    for (; at > 0 && sorted[at - 1]! > speed; at--) sorted[at] = sorted[at - 1]!;
-    sorted[at] = speed;
-  }
-  return sorted;
+const MILES_PER_DEGREE = 69.1;
+const HIGHWAY = /_(?:I|US|SR)?-?(\d{1,3})[NSEW]?_/i;
+
+function networkFrom(statistics: SpeedStatistics): Network {
+  const encoded = new Map(statistics.usual);
+  const locations = new Map(statistics.locations.map((location) => [location.sensor_id, location]));
+  const centre = (axis: "latitude" | "longitude"): number =>
+    statistics.locations.reduce((sum, location) => sum + location[axis], 0) / locations.size;
+  const [middleLatitude, middleLongitude] = [centre("latitude"), centre("longitude")];
+  const known = new Map<string, Sensor>();
+
+  const withUsual = (id: string, usual: Usual | undefined): Sensor => {
+    const { latitude = Number.NaN, longitude = Number.NaN } = locations.get(id) ?? {};
+    const east = (longitude - middleLongitude) * Math.cos((middleLatitude * Math.PI) / 180);
+    return {
+      usual,
+      freeFlowMph: freeFlowOf(usual) || statistics.freeFlowMph,
+      latitude,
+      longitude,
+      milesFromCentre: Math.hypot(latitude - middleLatitude, east) * MILES_PER_DEGREE,
+      highway: Number(HIGHWAY.exec(id)?.[1]),
+      code: usual ? crc32(id) / 2 ** 32 : Number.NaN,
+    };
+  };
+  const sensor = (id: string): Sensor => {
+    const curves = encoded.get(id);
+    // Strangers are not kept: a stream can hold any number of them.
+    if (!curves) return withUsual(id, undefined);
+    if (!known.has(id)) known.set(id, withUsual(id, Buffer.from(curves, "base64")));
+    return known.get(id)!;
+  };
+  return { clock: clockIn(statistics.timeZone), holidays: new Set(statistics.holidays), sensor, withUsual };
 }
 
-export const medianOf = (sorted: number[]): number =>
-  sorted.length === 0 ? Number.NaN : (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+const networks = new WeakMap<SpeedStatistics, Network>();
 
-/** The mean change from one step to the next, which tells a noisy sensor from a changing road. */
-export function roughnessOf(track: Track): number {
-  const changes = track.map((speed, back) => (back === 0 ? Number.NaN : Math.abs(speed - track[back - 1]!)));
-  return meanOf(changes, changes.length);
+export function networkOf(statistics: SpeedStatistics): Network {
+  if (!networks.has(statistics)) networks.set(statistics, networkFrom(statistics));
+  return networks.get(statistics)!;
 }
-
-/** How much faster than a curve each step was. */
-export const excessOver = (track: Track, usual: Usual | undefined, curve: Curve, phase: Phase): Track =>
-  track.map((speed, back) => speed - usualAt(usual, curve, phase, -back / 3));

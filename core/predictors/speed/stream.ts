@@ -1,16 +1,16 @@
 import { messageOf } from "../../errors.ts";
 import type { ReadingEvent } from "../../intake/events.ts";
-import { keepStreamedReadings } from "../../pipeline/streamed.ts";
-import type { Services } from "../../services.ts";
+import { keepStreamedReadings } from "../../panel/streamed.ts";
+import type { Services } from "../../registry/services.ts";
 import { inParallel } from "../../stores/batches.ts";
 import type { Duck } from "../../stores/duck.ts";
 import { admitReadings } from "./admit.ts";
 import { encodeRecord } from "./avro.ts";
-import type { SpeedMemory } from "./memory.ts";
 import { predictSpeeds } from "./predict.ts";
 import { type Outlook, recordsOf, type SpeedRecord } from "./records.ts";
 import { sensorStore } from "./sensor-store.ts";
 import { FOLDERS, keepRecords } from "./served.ts";
+import type { SpeedStatistics } from "./statistics.ts";
 import type { Moment } from "./track.ts";
 
 /** Writes to the lake, which take DuckDB. */
@@ -29,7 +29,7 @@ const recordsFor = (moments: Moment[], outlooks: Outlook[]): SpeedRecord[] =>
 
 async function shadowRecords(dataset: string, moments: Moment[], services: Services): Promise<SpeedRecord[]> {
   try {
-    const shadow = await services.models.shadow<SpeedMemory>(dataset, "speed");
+    const shadow = await services.models.shadow<SpeedStatistics>(dataset, "speed");
     return shadow ? recordsFor(moments, await predictSpeeds(moments, shadow, services.settings)) : [];
   } catch (error) {
     // A model on trial must never hold up the one that serves.
@@ -50,7 +50,7 @@ async function streamDataset(
 ): Promise<number> {
   const { stores, settings, models } = services;
   const store = sensorStore(stores, dataset, settings.speed.keepDays);
-  const model = await models.serving<SpeedMemory>(dataset, "speed");
+  const model = await models.serving<SpeedStatistics>(dataset, "speed");
   const admissions = await admitReadings(readings, store, model?.version);
   const moments = admissions.flatMap((admission) => admission.moments);
   if (moments.length === 0) return 0;

@@ -1,5 +1,5 @@
-import { MINUTE } from "../../features/clock.ts";
 import type { Reading } from "../../intake/tables.ts";
+import { MINUTE } from "../../time/clock.ts";
 
 export const STEP = 5 * MINUTE;
 /** How many steps before its own a prediction looks back. */

@@ -1,10 +1,10 @@
-import { type Clock, DAY, floorTo, hourOf, weekdayOf } from "../../features/clock.ts";
+import { type Clock, DAY, floorTo, hourOf, weekdayOf } from "../../time/clock.ts";
 import type { Series } from "./series.ts";
 import { STEP } from "./track.ts";
 
 const STEPS_A_DAY = DAY / STEP;
 const SLOTS = 96;
-const DAYS_REMEMBERED = 112;
+const PROFILE_DAYS = 112;
 const LIKE_DAYS_WITHIN = 56;
 const HALF_LIFE_DAYS = 28;
 const FEWEST_FOR_FREE_FLOW = 72;
@@ -108,7 +108,7 @@ function freeFlowIn(days: SensorDay[]): number {
 
 /** Age counts days with readings, so that a long silence does not empty a sensor's curves. */
 export function usualOf(allDays: SensorDay[]): Usual {
-  const recent = allDays.slice(-DAYS_REMEMBERED);
+  const recent = allDays.slice(-PROFILE_DAYS);
   const usual = new Uint8Array(WEEKS_AT + 1);
   usual[WEEKS_AT] = Math.ceil(recent.length / 7);
   usual[FREE_FLOW_AT] = freeFlowIn(recent.slice(-LIKE_DAYS_WITHIN));

@@ -1,5 +1,5 @@
-import type { History } from "../../history/history.ts";
-import type { Validation } from "../../learning/head.ts";
+import type { Validation } from "../../learning/model.ts";
+import type { History } from "../../panel/history.ts";
 import { reachOf } from "./hours.ts";
 
 const FEWEST_HOURS_TO_FIT = 48;

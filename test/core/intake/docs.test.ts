@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { parseSettings } from "../../../core/config/settings.ts";
 import { parseReadingEvents } from "../../../core/intake/events.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
 import { at, read } from "./reading.ts";
 
 const page = readFileSync("docs/your-data.md", "utf8");

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
+import { parseSettings } from "../../../core/config/settings.ts";
 import { canonicalPlace, isPassedOver, NeedsShapesError } from "../../../core/intake/read-file.ts";
 import { TABLES } from "../../../core/intake/tables.ts";
 import { readTripsToScore } from "../../../core/intake/trips-to-score.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
 import { at, duck, fileOf, lines, parquetOf, read, readPath, referenceFrom } from "./reading.ts";
 import { squareShapefile } from "./shapefile.ts";
 

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
+import { parseSettings } from "../../../core/config/settings.ts";
 import { readFile } from "../../../core/intake/read-file.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
 import { openDuck } from "../../../core/stores/duck.ts";
 
 export const duck = await openDuck();

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { DateTime } from "luxon";
 import { describe, expect, it } from "vitest";
+import { parseSettings } from "../../../core/config/settings.ts";
 import { parseReadingEvents } from "../../../core/intake/events.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
 import { at, lines, parquetOf, read, readPath } from "./reading.ts";
 
 const trips = (...times) => lines("pickup_datetime,PULocationID", ...times.map((time) => `"${time}",7`));

@@ -1,12 +1,12 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../../cli/fitter.ts";
-import { featureOf, matrixFor } from "../../../core/learning/cases.ts";
 import { estimate } from "../../../core/learning/estimate.ts";
-import { fitHead } from "../../../core/learning/fit-head.ts";
+import { featureOf, matrixFor } from "../../../core/learning/examples.ts";
+import { fitTargetModel } from "../../../core/learning/fit-target.ts";
 import type { Fitter } from "../../../core/learning/fitter.ts";
 import { openGraph } from "../../../core/learning/runtime.ts";
 import { reliabilityOf, scoresOf } from "../../../core/learning/scores.ts";
-import { toyCases, toyHead } from "./toy.ts";
+import { toyExamples, toyTargetModel } from "./toy.ts";
 
 const LIGHTGBM = {
   name: "lightgbm",
@@ -31,9 +31,9 @@ afterAll(() => fitter[Symbol.asyncDispose]());
 
 describe.each([LIGHTGBM, CATBOOST, FOREST, LINEAR, NETWORK])("$family", (candidate) => {
   it("exports what it learnt, absent values and all, and the same again", async () => {
-    const [cases, later] = [toyCases(0, 2000), toyCases(2000, 2500)];
+    const [examples, later] = [toyExamples(0, 2000), toyExamples(2000, 2500)];
     const outputs = [];
-    for (const fitted of [await fitter.fit(candidate, cases), await fitter.fit(candidate, cases)]) {
+    for (const fitted of [await fitter.fit(candidate, examples), await fitter.fit(candidate, examples)]) {
       expect(fitted.exportError).toBeLessThan(0.001);
       expect(fitted.importances[0]).toBeGreaterThan(fitted.importances[3]);
       await using graph = await openGraph(fitted.onnx);
@@ -52,39 +52,43 @@ describe.each([LIGHTGBM, CATBOOST, FOREST, LINEAR, NETWORK])("$family", (candida
 });
 
 it("learns the size of errors where nearly all of a group's are nil, as a stuck sensor's are", async () => {
-  const cases = toyCases(0, 20_000);
-  const isStuck = (row) => featureOf(cases, row, "step") > 0.8;
-  const sizes = cases.actual.map((_, row) => (isStuck(row) && row % 200 !== 0 ? 0.001 : 1));
+  const examples = toyExamples(0, 20_000);
+  const isStuck = (row) => featureOf(examples, row, "step") > 0.8;
+  const sizes = examples.actual.map((_, row) => (isStuck(row) && row % 200 !== 0 ? 0.001 : 1));
   const parameters = { objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 2 };
-  const fitted = await fitter.fit({ name: "spread", family: "lightgbm", parameters }, { ...cases, actual: sizes });
+  const fitted = await fitter.fit({ name: "spread", family: "lightgbm", parameters }, { ...examples, actual: sizes });
   await using graph = await openGraph(fitted.onnx);
-  const learnt = await graph.run(cases.features, 4);
+  const learnt = await graph.run(examples.features, 4);
   const totalOf = (values) => values.reduce((sum, value, row) => sum + (isStuck(row) ? value : 0), 0);
   expect(Math.abs(Math.log2(totalOf(learnt) / totalOf(sizes)))).toBeLessThan(1);
 });
 
 const VALIDATION = { fitFrom: 0, folds: [{ from: 4000, to: 9000 }], gateFrom: 8000, end: 9000 };
 const sourceOf = (change) => ({
-  before: async (until) => toyCases(0, until, change),
-  within: async ({ from, to }) => toyCases(from, to, change),
+  before: async (until) => toyExamples(0, until, change),
+  within: async ({ from, to }) => toyExamples(from, to, change),
 });
 
-it("picks the better candidate, and gives hard cases wider intervals that hold on later data", async () => {
-  const spreadModel = {
+it("picks the better candidate, and gives hard examples wider intervals that hold on later data", async () => {
+  const errorScaleModel = {
     name: "spread",
     family: "lightgbm",
     parameters: { objective: "gamma", n_estimators: 40, num_leaves: 4 },
   };
-  const head = toyHead({ candidates: [LINEAR, LIGHTGBM], spreadModel, tolerance: 2 });
-  const { final, report, files } = await fitHead(head, VALIDATION, sourceOf(), fitter, 0.95);
+  const targetModel = toyTargetModel({ candidates: [LINEAR, LIGHTGBM], errorScaleModel, tolerance: 2 });
+  const { final, report, files } = await fitTargetModel(targetModel, VALIDATION, sourceOf(), fitter, 0.95);
   expect(report.chosen).toEqual({ lightgbm: 1 });
 
-  const cases = toyCases(9000, 15_000);
+  const examples = toyExamples(9000, 15_000);
   const predicted = [
-    { head, cases, estimates: await estimate(head, final, cases, (file) => openGraph(files.get(file))) },
+    {
+      targetModel,
+      examples,
+      estimates: await estimate(targetModel, final, examples, (file) => openGraph(files.get(file))),
+    },
   ];
   const [calm, noisy] = [false, true].map((wanted) =>
-    scoresOf(predicted, 0.95, (_, row) => featureOf(cases, row, "noisiness") > 0.5 === wanted),
+    scoresOf(predicted, 0.95, (_, row) => featureOf(examples, row, "noisiness") > 0.5 === wanted),
   );
   for (const { coverage } of [calm, noisy]) expect(Math.abs(coverage - 95)).toBeLessThan(2);
   expect(noisy.width).toBeGreaterThan(3 * calm.width);
@@ -93,8 +97,8 @@ it("picks the better candidate, and gives hard cases wider intervals that hold o
 });
 
 it("leaves out a candidate that its library refuses, and says why", async () => {
-  const { report } = await fitHead(
-    toyHead({ candidates: [CATBOOST, LINEAR] }),
+  const { report } = await fitTargetModel(
+    toyTargetModel({ candidates: [CATBOOST, LINEAR] }),
     VALIDATION,
     sourceOf(() => 3),
     fitter,
@@ -105,6 +109,6 @@ it("leaves out a candidate that its library refuses, and says why", async () => 
 });
 
 it("finds a stored model's features by name, so that a later release may add and move them", () => {
-  const cases = { count: 2, names: ["new", "b", "a"], features: Float32Array.of(0, 1, 2, 3, 4, 5) };
-  expect([...matrixFor(cases, ["a", "b", "gone"])]).toEqual([2, 1, Number.NaN, 5, 4, Number.NaN]);
+  const examples = { count: 2, names: ["new", "b", "a"], features: Float32Array.of(0, 1, 2, 3, 4, 5) };
+  expect([...matrixFor(examples, ["a", "b", "gone"])]).toEqual([2, 1, Number.NaN, 5, 4, Number.NaN]);
 });

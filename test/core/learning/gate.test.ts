@@ -1,18 +1,18 @@
 import { expect, it } from "vitest";
-import { collectCases } from "../../../core/learning/cases.ts";
+import { parseSettings } from "../../../core/config/settings.ts";
+import { collectExamples } from "../../../core/learning/examples.ts";
 import { judge, reasonsOf } from "../../../core/learning/gate.ts";
 import { scoresOf } from "../../../core/learning/scores.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
-import { predictedOf, toyCases } from "./toy.ts";
+import { predictedOf, toyExamples } from "./toy.ts";
 
 const settings = parseSettings();
-const cases = toyCases(0, 200);
-const offBy = (error, reach = 100) => [predictedOf(cases, typeof error === "function" ? error : () => error, reach)];
+const examples = toyExamples(0, 200);
+const offBy = (error, reach = 100) => [predictedOf(examples, typeof error === "function" ? error : () => error, reach)];
 const exported = [{ export_error: 1e-6 }];
 const failed = (verdict) => verdict.checks.filter(({ passed }) => !passed).map(({ check }) => check);
 
 it("scores as the definitions say", () => {
-  const few = collectCases([]);
+  const few = collectExamples([]);
   for (const actual of [10, 20, 0, 10]) few.add({ features: [], place: "a", time: 0, actual, baseline: 10 });
   const scores = scoresOf([predictedOf(few.done(), (row) => [1, -4, 2, 0][row], 2)], 0.9);
   expect(scores).toMatchObject({ mae: 7 / 4, wape: 17.5, bias: -2.5, coverage: 75, width: 4, baseline: { mae: 5 } });
@@ -33,9 +33,9 @@ it("refuses one that is worse than the champion, and names both errors", () => {
   expect(reasonsOf(verdict)).toBe("toy: MAE 1.20 against 1.00 for v1, with 5% allowed");
 });
 
-it("gives the champion no credit for cases that it was fitted on", () => {
-  const rival = { version: "v1", predicted: offBy((row) => (row < 150 ? 0 : 2)), unseenFrom: 150 };
-  expect(judge(exported, offBy(1.5), rival, settings).passed).toBe(true);
+it("gives the champion no credit for examples that it was fitted on", () => {
+  const championScore = { version: "v1", predicted: offBy((row) => (row < 150 ? 0 : 2)), unseenFrom: 150 };
+  expect(judge(exported, offBy(1.5), championScore, settings).passed).toBe(true);
 });
 
 it.each([
@@ -53,6 +53,6 @@ it.each([
 ])("with the champion missing one in %i and the challenger one in %i, refuses on %j", (theirs, ours, refusals) => {
   // Every error is near 1, and only the intervals differ.
   const missing = (oneIn) => offBy((row) => (row % oneIn === 0 ? 1.01 : 0.99), 1);
-  const rival = { version: "v1", predicted: missing(theirs), unseenFrom: 0 };
-  expect(failed(judge(exported, missing(ours), rival, settings))).toEqual(refusals);
+  const championScore = { version: "v1", predicted: missing(theirs), unseenFrom: 0 };
+  expect(failed(judge(exported, missing(ours), championScore, settings))).toEqual(refusals);
 });

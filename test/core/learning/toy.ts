@@ -1,18 +1,18 @@
-import { collectCases } from "../../../core/learning/cases.ts";
+import { collectExamples } from "../../../core/learning/examples.ts";
 import { seededChance } from "../../../core/sample/chance.ts";
 
 export const NAMES = ["slope", "step", "often_absent", "noisiness"];
 
 /** A known function, with noise that one feature scales. The baseline knows only the mean. */
-export function toyCases(from, to, change = (actual) => actual) {
+export function toyExamples(from, to, change = (actual) => actual) {
   const chance = seededChance(from + 1);
-  const cases = collectCases(NAMES);
+  const examples = collectExamples(NAMES);
   for (let time = from; time < to; time++) {
     const [slope, step, extra, noisiness] = [chance.uniform(), chance.uniform(), chance.uniform(), chance.uniform()];
     const absent = chance.uniform() < 0.3;
     const actual =
       20 * slope + (step > 0.5 ? 10 : 0) + (absent ? 0 : extra) + (noisiness > 0.5 ? 4 : 0.5) * chance.normal();
-    cases.add({
+    examples.add({
       features: [slope, step, absent ? Number.NaN : extra, noisiness],
       place: "a",
       time,
@@ -20,10 +20,10 @@ export function toyCases(from, to, change = (actual) => actual) {
       baseline: 15.4,
     });
   }
-  return cases.done();
+  return examples.done();
 }
 
-export const toyHead = (more = {}) => ({
+export const toyTargetModel = (more = {}) => ({
   name: "toy",
   part: "all",
   target: "toy",
@@ -31,16 +31,16 @@ export const toyHead = (more = {}) => ({
   candidates: [],
   metric: "mae",
   bounds: [-Infinity, Infinity],
-  spread: () => 1,
+  errorScale: () => 1,
   ...more,
 });
 
 /** Predictions that are `off` from the actual values, with intervals of that reach. */
-export function predictedOf(cases, off, reach, head = toyHead()) {
-  const point = cases.actual.map((actual, row) => actual + off(row));
+export function predictedOf(examples, off, reach, targetModel = toyTargetModel()) {
+  const point = examples.actual.map((actual, row) => actual + off(row));
   return {
-    head,
-    cases,
+    targetModel,
+    examples,
     estimates: {
       point,
       lower: point.map((p) => p - reach),

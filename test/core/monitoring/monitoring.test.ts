@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { DAY, formatDate } from "../../../core/features/clock.ts";
+import { parseSettings } from "../../../core/config/settings.ts";
+import { nextConformalFactor } from "../../../core/monitoring/conformal-factor.ts";
 import { stabilityIndex } from "../../../core/monitoring/drift.ts";
 import { joinServed } from "../../../core/monitoring/outcomes.ts";
 import { findSignals } from "../../../core/monitoring/signals.ts";
-import { nextWidening } from "../../../core/monitoring/widening.ts";
-import { parseSettings } from "../../../core/settings/settings.ts";
-import { predictedOf, toyCases } from "../learning/toy.ts";
+import { DAY, formatDate } from "../../../core/time/clock.ts";
+import { predictedOf, toyExamples } from "../learning/toy.ts";
 
 describe("signals", () => {
   const record = { version: "v1", heads: [], gate: { scores: { toy: { mae: 2 } } } };
@@ -59,36 +59,36 @@ it("finds no drift in the same distribution, and drift in a shifted one", () => 
 });
 
 describe("intervals in service", () => {
-  const cases = toyCases(0, 2000);
+  const examples = toyExamples(0, 2000);
   // Errors spread evenly from -1 to 1, so a reach of 0.95 holds 95%.
-  const withReach = (reach) => [predictedOf(cases, (row) => (row - 999.5) / 1000, reach)];
+  const withReach = (reach) => [predictedOf(examples, (row) => (row - 999.5) / 1000, reach)];
 
   it.each([0.5, 1.2])("move from a reach of %d until they hold their share", (reach) => {
     let factor = 1;
-    for (let round = 0; round < 5; round++) factor = nextWidening(factor, withReach(reach * factor), 0.95);
+    for (let round = 0; round < 5; round++) factor = nextConformalFactor(factor, withReach(reach * factor), 0.95);
     expect(Math.abs(reach * factor - 0.95)).toBeLessThan(0.02);
   });
 
   it("stay as they are while they hold it", () => {
-    expect(nextWidening(1, withReach(0.955), 0.95)).toBe(1);
+    expect(nextConformalFactor(1, withReach(0.955), 0.95)).toBe(1);
   });
 });
 
-it("gives a prediction to the one head that has its horizon", () => {
+it("gives a prediction to the one target model that has its horizon", () => {
   const atHorizon = (horizon) =>
-    predictedOf({ ...toyCases(0, 2), horizon: Float64Array.of(horizon, horizon) }, () => 0, 1);
+    predictedOf({ ...toyExamples(0, 2), horizon: Float64Array.of(horizon, horizon) }, () => 0, 1);
   const served = [
     { version: "v1", target: "toy", place: "a", time: 1, horizon: 24, prediction: 7, lower: 0, upper: 9 },
   ];
   expect(
     joinServed(served, [atHorizon(1), atHorizon(24)])
       .get("v1")
-      .map(({ cases }) => [...cases.horizon]),
+      .map(({ examples }) => [...examples.horizon]),
   ).toEqual([[24]]);
 });
 
 it("joins each version's predictions to the actual values, once however often they were logged", () => {
-  const known = predictedOf(toyCases(0, 5), () => 0, 1);
+  const known = predictedOf(toyExamples(0, 5), () => 0, 1);
   const given = (version, time, prediction) => ({
     version,
     target: "toy",
@@ -100,8 +100,8 @@ it("joins each version's predictions to the actual values, once however often th
     upper: 9,
   });
   const joined = joinServed([given("v1", 1, 7), given("v1", 1, 7), given("v2", 3, 8), given("v1", 99, 1)], [known]);
-  expect([...joined].map(([version, [own]]) => [version, [...own.estimates.point], [...own.cases.actual]])).toEqual([
-    ["v1", [7], [known.cases.actual[1]]],
-    ["v2", [8], [known.cases.actual[3]]],
+  expect([...joined].map(([version, [own]]) => [version, [...own.estimates.point], [...own.examples.actual]])).toEqual([
+    ["v1", [7], [known.examples.actual[1]]],
+    ["v2", [8], [known.examples.actual[3]]],
   ]);
 });

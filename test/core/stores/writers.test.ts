@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { memoryTable } from "../../../bench/harness/memory-table.ts";
 import { inParallel } from "../../../core/stores/batches.ts";
-import { publishEdition, readEdition } from "../../../core/stores/editions.ts";
 import { takeLease } from "../../../core/stores/lease.ts";
+import { publishSnapshot, readSnapshot } from "../../../core/stores/snapshots.ts";
 
 it("throws a failure only once the writes under way have ended, and starts no more", async () => {
   const ended = [];
@@ -16,10 +16,10 @@ it("throws a failure only once the writes under way have ended, and starts no mo
   expect(ended).toEqual([30]);
 });
 
-it("keeps serving an edition when the next one's writer dies, and later removes what that left", async () => {
+it("keeps serving a snapshot when the next one's writer dies, and later removes what that left", async () => {
   const partitions = {};
   const table = memoryTable(partitions);
-  const publish = (store, name) => publishEdition(store, "forecast", name, { a: { name }, b: { name } });
+  const publish = (store, name) => publishSnapshot(store, "forecast", name, { a: { name }, b: { name } });
   const dying = {
     ...table,
     putMany: (items) => table.putMany([items[0]]).then(() => Promise.reject(new Error("died"))),
@@ -27,7 +27,7 @@ it("keeps serving an edition when the next one's writer dies, and later removes 
 
   await publish(table, "first");
   await expect(publish(dying, "lost")).rejects.toThrow("died");
-  expect(await readEdition(table, "forecast")).toEqual({
+  expect(await readSnapshot(table, "forecast")).toEqual({
     summary: "first",
     pages: [{ name: "first" }, { name: "first" }],
   });

@@ -49,7 +49,7 @@ function s3Operation({ method, headers }: IncomingMessage, { searchParams }: URL
   if (searchParams.has("list-type")) return "ListObjectsV2";
   if (searchParams.has("delete")) return "DeleteObjects";
   if (headers["x-amz-copy-source"]) return "CopyObject";
-  return { GET: "GetObject", HEAD: "HeadObject", PUT: "PutObject" }[method!]!;
+  return { GET: "GetObject", TARGET_MODEL: "HeadObject", PUT: "PutObject" }[method!]!;
 }
 
 function callOf(incoming: IncomingMessage, url: URL, body: Buffer): Call {

@@ -17,8 +17,8 @@ import {
 import { GetQueueAttributesCommand, SetQueueAttributesCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { expect, vi } from "vitest";
 import { sessionOn } from "../../../cli/session.ts";
+import type { SettingsInput } from "../../../core/config/settings.ts";
 import { listRuns } from "../../../core/pipeline/runs.ts";
-import type { SettingsInput } from "../../../core/settings/settings.ts";
 import { removeUnder } from "../../../core/stores/lake.ts";
 import { FUNCTION_NAMES } from "../../../lib/function-table.ts";
 import { QUEUE_NAMES } from "../../../lib/queues.ts";

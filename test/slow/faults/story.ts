@@ -1,11 +1,11 @@
 // What every case does to the stack: some files, then some events. All of it is too little to fit a model on.
 import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
-import { DAY, HOUR, MINUTE } from "../../../core/features/clock.ts";
-import { listFiles } from "../../../core/history/catalog.ts";
+import { listFiles } from "../../../core/panel/catalog.ts";
 import { UPLOADING } from "../../../core/pipeline/runs.ts";
 import { listBatches } from "../../../core/predictors/fare/batch-records.ts";
 import { takeLease } from "../../../core/stores/lease.ts";
+import { DAY, HOUR, MINUTE } from "../../../core/time/clock.ts";
 import { decodeRecord } from "../../core/predictors/speed/avro-reader.ts";
 import { masked, pictureOf } from "./picture.ts";
 import { eventually, type Rig } from "./rig.ts";

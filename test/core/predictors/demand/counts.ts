@@ -2,11 +2,11 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { formatTime, HOUR, parseLocal } from "../../../../core/features/clock.ts";
-import { historyOfFiles } from "../../../../core/history/local.ts";
-import { baselineHead, estimate } from "../../../../core/learning/estimate.ts";
-import type { Model } from "../../../../core/learning/head.ts";
-import { parseSettings } from "../../../../core/settings/settings.ts";
+import { parseSettings } from "../../../../core/config/settings.ts";
+import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
+import type { Model } from "../../../../core/learning/model.ts";
+import { historyOfFiles } from "../../../../core/panel/local.ts";
+import { formatTime, HOUR, parseLocal } from "../../../../core/time/clock.ts";
 
 export const at = parseLocal;
 export const ZONES = [2, 3, 4, 5, 7, 9, 40];
@@ -54,9 +54,10 @@ export const wobble = (local: number, size: number) => Math.floor(Math.abs(Math.
 export const baselineModel = (version = "v1"): Model => ({
   version,
   notice: null,
-  memory: null,
+  statistics: null,
   extras: {},
   fittedThrough: 0,
-  widening: 1,
-  predict: (head, cases) => estimate(head, baselineHead(0.95), cases, () => Promise.reject(new Error("no graphs"))),
+  conformalFactor: 1,
+  predict: (targetModel, examples) =>
+    estimate(targetModel, baselineTargetModel(0.95), examples, () => Promise.reject(new Error("no graphs"))),
 });

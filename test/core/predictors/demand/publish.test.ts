@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { memoryTable } from "../../../../bench/harness/memory-table.ts";
-import { DAY, formatTime, HOUR, hourOf } from "../../../../core/features/clock.ts";
 import { type HourPage, hourPage, type ZonePage, zonePage } from "../../../../core/predictors/demand/pages.ts";
 import { publishDemand, servedDemand } from "../../../../core/predictors/demand/publish.ts";
 import { loadNewest, refresh } from "../../../../core/predictors/demand/refresh.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
+import { DAY, formatTime, HOUR, hourOf } from "../../../../core/time/clock.ts";
 import { at, baselineModel, countsFile, countsHistory, historyOf, scratchFolder, ZONES } from "./counts.ts";
 
 // Zone 4 is the busier in the morning, and zone 40 from noon on.

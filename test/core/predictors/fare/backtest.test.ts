@@ -2,13 +2,13 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../../../cli/fitter.ts";
-import { DAY } from "../../../../core/features/clock.ts";
+import { parseSettings } from "../../../../core/config/settings.ts";
 import { backtest } from "../../../../core/pipeline/backtest.ts";
 import { fare } from "../../../../core/predictors/fare/index.ts";
 import { backtestRows } from "../../../../core/predictors/fare/records.ts";
-import { parseSettings } from "../../../../core/settings/settings.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
-import { csvOf } from "../../features/store/trips.ts";
+import { DAY } from "../../../../core/time/clock.ts";
+import { csvOf } from "../../panel/feature-store/trips.ts";
 import { START, townTrips } from "./town.ts";
 
 const duck = await openDuck();

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { clockIn, parseLocal } from "../../../../core/features/clock.ts";
 import { rowsOfBody } from "../../../../core/predictors/fare/request-body.ts";
 import { rowReader } from "../../../../core/predictors/fare/request-row.ts";
+import { clockIn, parseLocal } from "../../../../core/time/clock.ts";
 
 const ROW = { pickup_zip: "07002", dropoff_zip: "10028", tpep_pickup_datetime: "2026-03-04T08:10:00" };
 const COLUMNS = Object.keys(ROW);

@@ -1,6 +1,6 @@
-import { DAY, MINUTE } from "../../../../core/features/clock.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
-import { at, trip } from "../../features/store/trips.ts";
+import { DAY, MINUTE } from "../../../../core/time/clock.ts";
+import { at, trip } from "../../panel/feature-store/trips.ts";
 
 export const START = at("2024-04-01");
 export const zipOf = (block: number): string => String(10001 + block);

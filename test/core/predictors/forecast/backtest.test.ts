@@ -1,15 +1,15 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../../../cli/fitter.ts";
-import { DAY } from "../../../../core/features/clock.ts";
-import { historyOfFiles } from "../../../../core/history/local.ts";
-import type { Model } from "../../../../core/learning/head.ts";
+import { parseSettings } from "../../../../core/config/settings.ts";
+import type { Model } from "../../../../core/learning/model.ts";
+import { historyOfFiles } from "../../../../core/panel/local.ts";
 import { type Backtest, backtest } from "../../../../core/pipeline/backtest.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
-import type { ForecastMemory } from "../../../../core/predictors/forecast/memory.ts";
 import { comingWeek } from "../../../../core/predictors/forecast/publish.ts";
 import type { ForecastRow } from "../../../../core/predictors/forecast/records.ts";
+import type { ForecastStatistics } from "../../../../core/predictors/forecast/statistics.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
-import { parseSettings } from "../../../../core/settings/settings.ts";
+import { DAY } from "../../../../core/time/clock.ts";
 import { type Counts, START, town } from "./town.ts";
 
 const { file, trips } = town();
@@ -23,7 +23,7 @@ const run = (paths: string[], day: number) =>
     startFitter: startLocalFitter,
     concurrency: 1,
   });
-const modelOf = ({ model }: Backtest) => model as Model<ForecastMemory>;
+const modelOf = ({ model }: Backtest) => model as Model<ForecastStatistics>;
 const undated = (rows: Iterable<object>) =>
   ([...rows] as ForecastRow[]).map((row) => ({ ...row, forecast_generated: 0 }));
 const rowsOf = async (result: Backtest) =>

@@ -1,30 +1,30 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { DAY } from "../../../../core/features/clock.ts";
-import type { History } from "../../../../core/history/history.ts";
-import { historyOfFiles } from "../../../../core/history/local.ts";
-import { baselineHead, estimate } from "../../../../core/learning/estimate.ts";
-import type { Model } from "../../../../core/learning/head.ts";
+import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
+import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
+import type { Model } from "../../../../core/learning/model.ts";
+import type { History } from "../../../../core/panel/history.ts";
+import { historyOfFiles } from "../../../../core/panel/local.ts";
 import { servedIn, writeLakeFiles } from "../../../../core/predictors/forecast/lake-files.ts";
-import { type ForecastMemory, remember } from "../../../../core/predictors/forecast/memory.ts";
 import { comingWeek } from "../../../../core/predictors/forecast/publish.ts";
-import { parseSettings, type SettingsInput } from "../../../../core/settings/settings.ts";
+import { type ForecastStatistics, fitStatistics } from "../../../../core/predictors/forecast/statistics.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
+import { DAY } from "../../../../core/time/clock.ts";
 import { type Counts, dateOf, OWN_COLUMNS, START, town } from "./town.ts";
 
 const { folder, file, trips } = town();
 
 /** A model that leaves the smoothed forecast as it is, as validation often chooses. */
-async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<ForecastMemory>> {
-  const fitted = { ...baselineHead(0.95), members: [] };
+async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<ForecastStatistics>> {
+  const fitted = { ...baselineTargetModel(0.95), members: [] };
   return {
     version,
     notice: null,
-    memory: await remember(history, START),
+    statistics: await fitStatistics(history, START),
     extras: {},
     fittedThrough: START,
-    widening: 1,
-    predict: (head, cases) => estimate(head, fitted, cases, () => Promise.reject()),
+    conformalFactor: 1,
+    predict: (targetModel, examples) => estimate(targetModel, fitted, examples, () => Promise.reject()),
   };
 }
 

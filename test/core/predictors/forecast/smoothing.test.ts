@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { DAY } from "../../../../core/features/clock.ts";
 import { calendarDay } from "../../../../core/predictors/forecast/calendar.ts";
 import { smooth } from "../../../../core/predictors/forecast/smoothing.ts";
+import { DAY } from "../../../../core/time/clock.ts";
 import { START } from "./town.ts";
 
 type Day = number[] | undefined;

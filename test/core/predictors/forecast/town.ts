@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import { DAY, formatTime, MINUTE } from "../../../../core/features/clock.ts";
+import { DAY, formatTime, MINUTE } from "../../../../core/time/clock.ts";
 
 /** A Monday, with no public holiday in the twelve weeks after it. */
 export const START = Date.UTC(2024, 2, 4);

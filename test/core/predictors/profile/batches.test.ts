@@ -2,12 +2,12 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import type { History } from "../../../../core/history/history.ts";
-import { type LocalLake, lakeOfFiles } from "../../../../core/history/local.ts";
-import { openHistory } from "../../../../core/history/open.ts";
+import { parseSettings } from "../../../../core/config/settings.ts";
+import type { History } from "../../../../core/panel/history.ts";
+import { type LocalLake, lakeOfFiles } from "../../../../core/panel/local.ts";
+import { openHistory } from "../../../../core/panel/open.ts";
 import { prepareBatches, readLedger } from "../../../../core/predictors/profile/batches.ts";
 import { GROUP_COLUMNS } from "../../../../core/predictors/profile/records.ts";
-import { parseSettings } from "../../../../core/settings/settings.ts";
 import { removeUnder } from "../../../../core/stores/lake.ts";
 import { lakeRelation } from "../../../../core/stores/parquet.ts";
 import { generatedRows, groupedByHand, isKept, largestGap, writeProfile } from "./profile-files.ts";
@@ -22,7 +22,7 @@ beforeAll(async () => {
   const contents = [...rows, [{ ...rows[0]![0], RatecodeID: 5 }]];
   const paths = await Promise.all(contents.map((own, file) => writeProfile(join(folder, String(file)), own)));
   local = await lakeOfFiles(paths, parseSettings());
-  history = await openHistory(local.lake, local.snapshot(), parseSettings());
+  history = await openHistory(local.lake, local.manifest(), parseSettings());
 });
 
 afterAll(async () => {

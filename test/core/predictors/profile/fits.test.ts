@@ -3,19 +3,19 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { startLocalFitter } from "../../../../cli/fitter.ts";
-import { lakeOfFiles } from "../../../../core/history/local.ts";
-import { openHistory } from "../../../../core/history/open.ts";
+import { parseSettings } from "../../../../core/config/settings.ts";
 import { loadModel } from "../../../../core/learning/bundle.ts";
 import { fitPart } from "../../../../core/learning/fit-part.ts";
 import type { Fitter } from "../../../../core/learning/fitter.ts";
+import { lakeOfFiles } from "../../../../core/panel/local.ts";
+import { openHistory } from "../../../../core/panel/open.ts";
 import { fitBatch, fitWaitingBatches } from "../../../../core/predictors/profile/batch-fit.ts";
 import { formBatches } from "../../../../core/predictors/profile/batches.ts";
-import { comingCases } from "../../../../core/predictors/profile/cases.ts";
+import { comingExamples } from "../../../../core/predictors/profile/examples.ts";
 import { standardiser } from "../../../../core/predictors/profile/features.ts";
-import { HEAD, validationOf } from "../../../../core/predictors/profile/heads.ts";
 import { profile } from "../../../../core/predictors/profile/index.ts";
 import { splitRows } from "../../../../core/predictors/profile/split.ts";
-import { parseSettings } from "../../../../core/settings/settings.ts";
+import { TARGET_MODEL, validationOf } from "../../../../core/predictors/profile/target-models.ts";
 import { generatedRows, groupedByHand, isKept, type ProfileRow, writeProfile } from "./profile-files.ts";
 
 const log = { info() {}, warn() {} };
@@ -34,8 +34,8 @@ async function feedOf(contents: ProfileRow[][]) {
   const folder = await mkdtemp(join(tmpdir(), "streetcast-test-"));
   stack.defer(() => rm(folder, { recursive: true }));
   const paths = await Promise.all(contents.map((rows, file) => writeProfile(join(folder, `${file}.csv`), rows)));
-  const { lake, snapshot } = stack.use(await lakeOfFiles(paths, parseSettings()));
-  return { lake, history: stack.use(await openHistory(lake, snapshot(), parseSettings())) };
+  const { lake, manifest } = stack.use(await lakeOfFiles(paths, parseSettings()));
+  return { lake, history: stack.use(await openHistory(lake, manifest(), parseSettings())) };
 }
 
 async function servedFrom(contents: ProfileRow[][]) {
@@ -45,15 +45,15 @@ async function servedFrom(contents: ProfileRow[][]) {
     predictor: profile,
     history,
     validation,
-    part: HEAD.part,
+    part: TARGET_MODEL.part,
     fitter,
     log,
     lake,
     folder: "fit/",
   });
   await using model = await loadModel(lake, "fit/", trained.final, "v1");
-  const cases = await comingCases(history);
-  return { cases, report: trained.reports[0]!, ...(await model.predict(HEAD, cases)) };
+  const examples = await comingExamples(history);
+  return { examples, report: trained.reports[0]!, ...(await model.predict(TARGET_MODEL, examples)) };
 }
 
 describe("a batch's fits", () => {
@@ -116,9 +116,9 @@ describe("the served profile", () => {
     "adds up to the mean trips of %i file(s), and its intervals hold the next file's counts",
     async (files) => {
       const contents = numbers(files).map((file) => generatedRows(file + 1, 5000));
-      const { cases, point, lower, upper, report } = await servedFrom(contents);
+      const { examples, point, lower, upper, report } = await servedFrom(contents);
       expect(report.chosen).not.toBeNull();
-      expect(cases.count).toBe(6 * 168);
+      expect(examples.count).toBe(6 * 168);
       expect(sum(point) / (contents.flat().filter(isKept).length / files)).toBeCloseTo(1, 1);
 
       const next = new Map(
@@ -127,9 +127,9 @@ describe("the served profile", () => {
           group.trip_count,
         ]),
       );
-      const busy = numbers(cases.count).filter((row) => point[row]! >= 1);
+      const busy = numbers(examples.count).filter((row) => point[row]! >= 1);
       const held = busy.filter((row) => {
-        const count = next.get(`${cases.place[row]} ${cases.horizon[row]}`) ?? 0;
+        const count = next.get(`${examples.place[row]} ${examples.horizon[row]}`) ?? 0;
         return lower[row]! <= count && count <= upper[row]!;
       });
       expect(held.length / busy.length).toBeGreaterThan(0.91);
@@ -139,10 +139,10 @@ describe("the served profile", () => {
 
   it("counts a group as zero in the files that lack it", async () => {
     const rare = { hour: 3, weekday: 2, RatecodeID: 1, Zone_num: 77, trip_count: 900 };
-    const { cases, point } = await servedFrom(
+    const { examples, point } = await servedFrom(
       numbers(6).map((file) => [...generatedRows(file + 1), ...(file % 3 === 0 ? [rare] : [])]),
     );
-    const week = point.filter((_, row) => cases.place[row] === "77");
+    const week = point.filter((_, row) => examples.place[row] === "77");
     expect(week[2 * 24 + 3]! / 300).toBeCloseTo(1, 1);
     expect(week[4 * 24 + 15]).toBeLessThan(0.1);
   });
@@ -159,7 +159,7 @@ describe("the served profile", () => {
     const { history } = await feedOf(
       [10, 30, 200].map((trip_count) => [{ hour: 0, weekday: 0, RatecodeID: 1, trip_count }]),
     );
-    expect((await comingCases({ ...history, files: history.files.slice(0, 2) })).baseline[0]).toBe(20);
+    expect((await comingExamples({ ...history, files: history.files.slice(0, 2) })).baseline[0]).toBe(20);
   });
 
   it("holds out whole files once there are four, and rows before that", () => {

@@ -1,11 +1,11 @@
 import type { Reading } from "../../../../core/intake/tables.ts";
-import type { Model } from "../../../../core/learning/head.ts";
-import type { SpeedMemory } from "../../../../core/predictors/speed/memory.ts";
+import type { Model } from "../../../../core/learning/model.ts";
 import { readSensor } from "../../../../core/predictors/speed/newest.ts";
 import { recordsOf } from "../../../../core/predictors/speed/records.ts";
 import { sensorStore } from "../../../../core/predictors/speed/sensor-store.ts";
+import type { SpeedStatistics } from "../../../../core/predictors/speed/statistics.ts";
 import { lakeArchive, streamSpeeds } from "../../../../core/predictors/speed/stream.ts";
-import type { Services } from "../../../../core/services.ts";
+import type { Services } from "../../../../core/registry/services.ts";
 import type { Duck } from "../../../../core/stores/duck.ts";
 import type { Key, QueryOptions } from "../../../../core/stores/table.ts";
 import { decodeRecord } from "./avro-reader.ts";
@@ -16,8 +16,8 @@ export function fragileStack(duck: Duck) {
   const control = {
     writesLeft: Infinity,
     queries: 0,
-    serving: sensitiveModel() as Model<SpeedMemory> | undefined,
-    shadow: undefined as Model<SpeedMemory> | undefined,
+    serving: sensitiveModel() as Model<SpeedStatistics> | undefined,
+    shadow: undefined as Model<SpeedStatistics> | undefined,
   };
   const write = (act: () => unknown) => {
     if (control.writesLeft-- <= 0) throw new Error("died");

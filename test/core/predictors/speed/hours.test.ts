@@ -1,14 +1,14 @@
 import { expect, it } from "vitest";
-import { DAY, MINUTE } from "../../../../core/features/clock.ts";
 import { speed } from "../../../../core/predictors/speed/index.ts";
-import { commute, historyOf, NO_MEMORY, START } from "./roads.ts";
+import { DAY, MINUTE } from "../../../../core/time/clock.ts";
+import { commute, historyOf, NO_STATISTICS, START } from "./roads.ts";
 
 const THREE_DAYS = { speed: { historyDays: 3 } };
 
 it("loads no more than twice historyDays, however long the feed has run", async () => {
   await using history = await historyOf(commute("a", 70), THREE_DAYS);
   const { fitFrom, end } = (await speed.validation(history))!;
-  await speed.remember(history, end);
+  await speed.fitStatistics(history, end);
   expect([fitFrom, end]).toEqual([START + 67 * DAY, START + 70 * DAY - 5 * MINUTE + 1]);
   expect(await history.duck.all("SELECT min(timestamp) AS first FROM readings")).toEqual([{ first: START + 64 * DAY }]);
 });
@@ -23,8 +23,13 @@ it("looks past an outage for its days", async () => {
 
 it("scores every target of a span that began before those days", async () => {
   await using history = await historyOf(commute("a", 30), THREE_DAYS);
-  const [head] = await speed.heads(history);
+  const [targetModel] = await speed.targetModels(history);
   const span = { from: START + 10 * DAY, to: Infinity };
-  const cases = await speed.cases(history, { head: head!, memory: NO_MEMORY, span, purpose: "score" });
-  expect([cases.time[0], cases.count]).toEqual([span.from, 20 * 288]);
+  const examples = await speed.examples(history, {
+    targetModel: targetModel!,
+    statistics: NO_STATISTICS,
+    span,
+    purpose: "score",
+  });
+  expect([examples.time[0], examples.count]).toEqual([span.from, 20 * 288]);
 });

@@ -1,13 +1,13 @@
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DAY, formatTime, HOUR, MINUTE } from "../../../../core/features/clock.ts";
-import type { History } from "../../../../core/history/history.ts";
-import { historyOfFiles } from "../../../../core/history/local.ts";
+import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import type { Reading } from "../../../../core/intake/tables.ts";
-import type { Model } from "../../../../core/learning/head.ts";
-import type { SpeedMemory } from "../../../../core/predictors/speed/memory.ts";
-import { parseSettings, type SettingsInput } from "../../../../core/settings/settings.ts";
+import type { Model } from "../../../../core/learning/model.ts";
+import type { History } from "../../../../core/panel/history.ts";
+import { historyOfFiles } from "../../../../core/panel/local.ts";
+import type { SpeedStatistics } from "../../../../core/predictors/speed/statistics.ts";
+import { DAY, formatTime, HOUR, MINUTE } from "../../../../core/time/clock.ts";
 
 export const settingsWith = (more: SettingsInput = {}) => parseSettings({ roads: { timeZone: "UTC" }, ...more });
 
@@ -39,7 +39,7 @@ export async function historyOf(readings: Reading[], more?: SettingsInput): Prom
   return history;
 }
 
-export const NO_MEMORY: SpeedMemory = {
+export const NO_STATISTICS: SpeedStatistics = {
   format: 1,
   timeZone: "UTC",
   holidays: [],
@@ -49,14 +49,14 @@ export const NO_MEMORY: SpeedMemory = {
 };
 
 /** Its prediction changes with every feature, where a fitted model's might pass over a wrong one. */
-export function sensitiveModel(version = "v1", memory = NO_MEMORY): Model<SpeedMemory> {
+export function sensitiveModel(version = "v1", statistics = NO_STATISTICS): Model<SpeedStatistics> {
   return {
     version,
-    memory,
+    statistics,
     notice: null,
     extras: {},
     fittedThrough: 0,
-    widening: 1,
+    conformalFactor: 1,
     async predict(_, { count, names, features }) {
       const point = Float64Array.from({ length: count }, (_, row) =>
         features

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { afterAll, describe, expect, it } from "vitest";
-import { DAY, MINUTE } from "../../../../core/features/clock.ts";
 import type { Reading } from "../../../../core/intake/tables.ts";
 import { speed } from "../../../../core/predictors/speed/index.ts";
 import { listSensors, readSensor, recentOf } from "../../../../core/predictors/speed/newest.ts";
 import { backtestRows, recordsOf, type SpeedRecord } from "../../../../core/predictors/speed/records.ts";
 import { chunksOf } from "../../../../core/stores/batches.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
+import { DAY, MINUTE } from "../../../../core/time/clock.ts";
 import { fragileStack } from "./fragile-stack.ts";
 import { commute, historyOf, reading, START, sensitiveModel } from "./roads.ts";
 
@@ -192,7 +192,7 @@ it("logs the staging model apart, and serves on if it fails", async () => {
 describe("after a drop", () => {
   async function dropped(readings: Reading[], stack = fragileStack(duck)) {
     await using history = await historyOf(readings);
-    stack.serving = sensitiveModel("v1", await speed.remember(history, START + 2 * DAY));
+    stack.serving = sensitiveModel("v1", await speed.fitStatistics(history, START + 2 * DAY));
     await speed.publish!(
       { ...history, files: history.files.map((file) => ({ ...file, dropped_at: Date.now() + 1 })) },
       stack.serving,
@@ -216,15 +216,15 @@ describe("after a drop", () => {
       await using history = await historyOf(readings);
       const model = stack.serving!;
       const streamed = new Set(distinct(stack.output()));
-      for (const head of await speed.heads(history)) {
-        const cases = await speed.cases(history, {
-          head,
-          memory: model.memory,
+      for (const targetModel of await speed.targetModels(history)) {
+        const examples = await speed.examples(history, {
+          targetModel,
+          statistics: model.statistics,
           span: { from: cut, to: Infinity },
           purpose: "score",
         });
         const rows = [
-          ...backtestRows([{ head, cases, estimates: await model.predict(head, cases) }], model),
+          ...backtestRows([{ targetModel, examples, estimates: await model.predict(targetModel, examples) }], model),
         ] as (SpeedRecord & Record<string, number>)[];
         const expected = distinct(
           rows.flatMap(({ actual: _, reading_age_minutes: age, ...record }) =>

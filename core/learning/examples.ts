@@ -1,0 +1,126 @@
+/** One thing to predict. The prediction is `offset + scale * (the model's output)`. */
+export interface Example {
+  /** In the order of the target model's feature names. NaN is absent. */
+  features: ArrayLike<number>;
+  place: string;
+  /** The moment predicted, on the axis of the predictor's validation windows. */
+  time: number;
+  /** How far ahead, in the predictor's own unit. */
+  horizon?: number;
+  /** NaN where it is not known yet. */
+  actual: number;
+  /** What the predictor's simple baseline says. */
+  baseline: number;
+  offset?: number;
+  scale?: number;
+  /** The example's weight in the fit. */
+  weight?: number;
+  /** Examples of one stratum (a small whole number) have their intervals calibrated together. */
+  stratum?: number;
+}
+
+const COLUMNS = ["time", "horizon", "actual", "baseline", "offset", "scale", "weight", "stratum"] as const;
+type NumberColumns = Record<(typeof COLUMNS)[number], Float64Array>;
+
+/** Many cases, by column. `features` is row after row. */
+export interface Examples extends NumberColumns {
+  count: number;
+  names: readonly string[];
+  features: Float32Array;
+  place: string[];
+}
+
+function emptyExamples(names: readonly string[], room: number): Examples {
+  const columns = Object.fromEntries(COLUMNS.map((name) => [name, new Float64Array(room)])) as NumberColumns;
+  return { ...columns, count: 0, names, features: new Float32Array(room * names.length), place: [] };
+}
+
+function append(target: Examples, source: Examples): Examples {
+  for (const name of COLUMNS) target[name].set(source[name].subarray(0, source.count), target.count);
+  target.features.set(
+    source.features.subarray(0, source.count * source.names.length),
+    target.count * target.names.length,
+  );
+  target.place = target.place.concat(source.place);
+  target.count += source.count;
+  return target;
+}
+
+/** Gathers examples one at a time. `add` copies the features, so one array can be filled again and again. */
+export function collectExamples(
+  names: readonly string[],
+  expected = 256,
+): { add(next: Example): void; done(): Examples } {
+  let examples = emptyExamples(names, Math.max(expected, 1));
+  return {
+    add(next) {
+      if (next.features.length !== names.length) {
+        throw new Error(`An example has ${next.features.length} features, and ${names.length} are named.`);
+      }
+      if (examples.count === examples.time.length)
+        examples = append(emptyExamples(names, examples.count * 2), examples);
+      const row = examples.count++;
+      examples.features.set(next.features, row * names.length);
+      examples.place.push(next.place);
+      examples.time[row] = next.time;
+      examples.horizon[row] = next.horizon ?? 0;
+      examples.actual[row] = next.actual;
+      examples.baseline[row] = next.baseline;
+      examples.offset[row] = next.offset ?? 0;
+      examples.scale[row] = next.scale ?? 1;
+      examples.weight[row] = next.weight ?? 1;
+      examples.stratum[row] = next.stratum ?? 0;
+    },
+    done() {
+      const filled = { ...examples, features: examples.features.subarray(0, examples.count * names.length) };
+      for (const name of COLUMNS) filled[name] = examples[name].subarray(0, examples.count);
+      return filled;
+    },
+  };
+}
+
+export function joinExamples(names: readonly string[], parts: Examples[]): Examples {
+  const total = parts.reduce((sum, part) => sum + part.count, 0);
+  return parts.reduce(append, emptyExamples(names, total));
+}
+
+export function rowsWhere(examples: Examples, keep: (row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < examples.count; row++) if (keep(row)) rows.push(row);
+  return rows;
+}
+
+export function pickExamples(examples: Examples, rows: number[]): Examples {
+  const width = examples.names.length;
+  const picked = { ...emptyExamples(examples.names, rows.length), count: rows.length };
+  rows.forEach((row, at) => {
+    picked.features.set(examples.features.subarray(row * width, (row + 1) * width), at * width);
+    picked.place.push(examples.place[row]!);
+    for (const name of COLUMNS) picked[name][at] = examples[name][row]!;
+  });
+  return picked;
+}
+
+export function filterExamples(examples: Examples, keep: (row: number) => boolean): Examples {
+  const rows = rowsWhere(examples, keep);
+  return rows.length === examples.count ? examples : pickExamples(examples, rows);
+}
+
+export function featureOf(examples: Examples, row: number, name: string): number {
+  const column = examples.names.indexOf(name);
+  if (column < 0) throw new Error(`No feature is named "${name}".`);
+  return examples.features[row * examples.names.length + column]!;
+}
+
+/** The matrix that a model fitted on `names` expects, so that it still works after features are added or moved. */
+export function matrixFor(examples: Examples, names: readonly string[]): Float32Array {
+  const width = examples.names.length;
+  if (names.length === width && names.every((name, column) => name === examples.names[column]))
+    return examples.features;
+  const columns = names.map((name) => examples.names.indexOf(name));
+  const matrix = new Float32Array(examples.count * names.length);
+  for (let row = 0, at = 0; row < examples.count; row++) {
+    for (const column of columns) matrix[at++] = column < 0 ? Number.NaN : examples.features[row * width + column]!;
+  }
+  return matrix;
+}

@@ -1,0 +1,103 @@
+import type { Span } from "../time/clock.ts";
+import type { Examples } from "./examples.ts";
+
+/** A model that may be fitted. It learns `(actual - offset) / scale`. */
+export interface Candidate {
+  name: string;
+  /** The last three have absent values imputed, and the last two are standardised, inside the export. */
+  family: "lightgbm" | "catboost" | "forest" | "linear" | "network";
+  /** Passed to LightGBM (rounds as `n_estimators`), CatBoostRegressor, RandomForestRegressor, Ridge or `fit_networks`. Seeds and threads are set for you. */
+  parameters: Record<string, number | string | boolean | number[]>;
+  /** Boosting stops after this many rounds without gain on the validation window. */
+  earlyStopping?: number;
+  /** A subset of the target model's features; all of them if absent. */
+  features?: readonly string[];
+  /** Handed to the predictor's `examples`, for a candidate that learns from other examples than the target model's own. */
+  pool?: string;
+  /** Fit on at most this many cases, evenly spread. */
+  maxCases?: number;
+}
+
+/** Candidate name to weight. The output is `neutral + sum(weight * (candidate's output - neutral))`. */
+export type Ensemble = Record<string, number>;
+
+export type ExampleTest = (examples: Examples, row: number) => boolean;
+
+/** One quantity that gets a model of its own, such as Brooklyn's revenue, or the speed in 30 minutes. */
+export interface TargetModel {
+  /** Unique within the predictor, and safe in a file name. */
+  name: string;
+  /** Target models with the same part are fitted in one task, and parts in parallel. */
+  part: string;
+  /** Target models with the same target are scored and gated together. */
+  target: string;
+  features: readonly string[];
+  candidates: Candidate[];
+  /** What validation chooses among, beside the baseline; the first wins a tie. By default, each candidate alone. */
+  ensembles?: Ensemble[];
+  /** The output that means "no correction": 0 by default, 1 for a ratio. */
+  neutral?: number;
+  /** The error that is reported and gated on. */
+  metric: "wape" | "mae" | "rmse";
+  /** What validation minimises, where that is not `metric`. */
+  loss?(predicted: Float64Array, examples: Examples): number;
+  /** Predictions and their intervals are held within these. */
+  bounds: [number, number];
+  /** Roughly the standard deviation of an example's error, above zero. Calibration corrects its size and its shape. */
+  errorScale(prediction: number, examples: Examples, row: number): number;
+  /** A model of the size of the error, in units of `errorScale`, to multiply `errorScale` by. Its output must be positive. */
+  errorScaleModel?: Candidate;
+  /** `confidence` is the calibrated chance of being within this much of the actual value. */
+  tolerance?: number;
+  /** The examples whose intervals are judged; all if absent. */
+  judged?: ExampleTest;
+  /** Hard parts that a backtest scores alone. */
+  slices?: Record<string, ExampleTest>;
+  /** Features whose drift is watched. */
+  watched?: readonly string[];
+}
+
+/** How history is split. Every fit uses the examples from `fitFrom` up to the window that it is scored on. */
+export interface Validation {
+  fitFrom: number;
+  /** Back-to-back windows, the last ending at `end`. Each costs one fit of every candidate. */
+  folds: Span[];
+  /** Within the last fold. Examples before it choose, stop early and calibrate; the gate judges on the rest. */
+  gateFrom: number;
+  /** Further moments at which the reported windows are cut, such as the start of the last 7 days. */
+  reportFrom?: number[];
+  /** Where the usable data ends. The final model is fitted up to here. */
+  end: number;
+  /** Why no model should be fitted, if so. The baseline then serves, with this as its notice. */
+  baselineOnly?: string;
+}
+
+export interface Estimates {
+  point: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+  /** NaN for a target model with no tolerance. */
+  confidence: Float64Array;
+}
+
+export interface Predicted {
+  targetModel: TargetModel;
+  examples: Examples;
+  estimates: Estimates;
+}
+
+/** A fitted version of a predictor, ready to serve. */
+export interface Model<Statistics = unknown> {
+  version: string;
+  /** Set where the simple baseline serves in place of a fitted model: why. Answers pass it on as `notice`. */
+  notice: string | null;
+  statistics: Statistics;
+  /** By part: what the predictor's `extras` returned. */
+  extras: Record<string, unknown>;
+  /** The end of the data that it has seen. */
+  fittedThrough: number;
+  /** The factor on its intervals that live coverage has called for; 1 at first. `predict` has applied it. */
+  conformalFactor: number;
+  /** A target model that this version was not fitted with gets its baseline. */
+  predict(targetModel: TargetModel, examples: Examples): Promise<Estimates>;
+}

@@ -1,0 +1,72 @@
+import type { Columns } from "../stores/duck.ts";
+
+const QUARTERS = [1, 2, 3, 4] as const;
+/** How many quarter hours after a bucket's start its unfinished trips are still counted. */
+export const UNDER_WAY_QUARTERS = 8;
+const UNDER_WAY = Array.from({ length: UNDER_WAY_QUARTERS }, (_, at) => at + 1);
+
+/**
+ * Sums per place and quarter hour, all whole numbers, so that they add up to the same in any order.
+ * `ended_*_N` hold the fares of trips that began in the bucket and had ended within N quarters of its start.
+ * `under_way_N` counts those that had not, with or without a fare: a feed that reports at drop-off lacks them until then.
+ */
+export const BUCKETS: Columns = {
+  place: "VARCHAR",
+  time: "TIMESTAMP",
+  pickups: "BIGINT",
+  dropoffs: "BIGINT",
+  /** Pickups that have a total, or else a fare to stand for it. Where this is 0, revenue is unknown, not nothing. */
+  priced: "BIGINT",
+  revenue_cents: "BIGINT",
+  /** Pickups with a believable distance and duration, which the next two sum. */
+  measured: "BIGINT",
+  millimiles: "BIGINT",
+  seconds: "BIGINT",
+  ...Object.fromEntries(
+    QUARTERS.flatMap((n) => [`ended_trips_${n}`, `ended_cents_${n}`].map((sum) => [sum, "BIGINT"])),
+  ),
+  ...Object.fromEntries(UNDER_WAY.map((n) => [`under_way_${n}`, "BIGINT"])),
+};
+
+const SUMS = Object.keys(BUCKETS).slice(2);
+
+/** Adds up rows that share a place and a time. A sum that the relation lacks or leaves null counts as nothing. */
+export function mergeBucketsSql(relation: string): string {
+  const sums = SUMS.map((name) => `coalesce(sum(${name}), 0)::BIGINT AS ${name}`);
+  const blank = `SELECT ${SUMS.map((name) => `NULL::BIGINT AS ${name}`).join(", ")} WHERE false`;
+  return `SELECT place, time, ${sums.join(", ")} FROM (FROM ${relation} UNION ALL BY NAME (${blank})) GROUP BY place, time`;
+}
+
+const quarterOf = (column: string): string => `make_timestamp(epoch_us(${column}) // 900000000 * 900000000)`;
+
+// An aggregate with a FILTER copies every input again, so what does not count is made null beforehand.
+export function tripBucketsSql(trips: string): string {
+  const fares = QUARTERS.map((n) => `CASE WHEN ended_after_us <= ${n * 900_000_000} THEN cents END AS cents_${n}`);
+  const ended = QUARTERS.map((n) => `count(cents_${n}) AS ended_trips_${n}, sum(cents_${n}) AS ended_cents_${n}`);
+  const underWay = UNDER_WAY.map((n) => `count_if(ended_after_us > ${n * 900_000_000}) AS under_way_${n}`);
+  const pickups = `
+    SELECT place, time, count(*) AS pickups, count(total_cents) AS priced, sum(total_cents) AS revenue_cents,
+      count(good_seconds) AS measured, sum(good_thousandths) AS millimiles, sum(good_seconds) AS seconds, ${[...ended, ...underWay].join(", ")}
+    FROM (
+      SELECT pickup_place AS place, ${quarterOf("pickup_time")} AS time,
+        try_cast(coalesce(total, fare) * 100 AS BIGINT) AS total_cents, try_cast(fare * 100 AS BIGINT) AS cents,
+        try_cast(distance_miles * 1000 AS BIGINT) AS thousandths,
+        (epoch_us(dropoff_time) - epoch_us(pickup_time)) // 1000000 AS lasted,
+        CASE WHEN dropoff_time >= pickup_time THEN epoch_us(dropoff_time) - epoch_us(time) END AS ended_after_us,
+        thousandths BETWEEN 1 AND 200000 AND lasted BETWEEN 30 AND 21600 AS believable,
+        CASE WHEN believable THEN thousandths END AS good_thousandths,
+        CASE WHEN believable THEN lasted END AS good_seconds, ${fares.join(", ")}
+      FROM ${trips})
+    GROUP BY place, time`;
+  const dropoffs = `
+    SELECT dropoff_place AS place, ${quarterOf("dropoff_time")} AS time, count(*) AS dropoffs
+    FROM ${trips}
+    WHERE dropoff_place IS NOT NULL AND epoch_us(dropoff_time) - epoch_us(pickup_time) BETWEEN 0 AND 86400000000
+    GROUP BY ALL`;
+  const sums = SUMS.map((name) => `coalesce(${name}, 0)::BIGINT AS ${name}`);
+  return `SELECT place, time, ${sums.join(", ")} FROM (${pickups}) FULL JOIN (${dropoffs}) USING (place, time)`;
+}
+
+export function countBucketsSql(counts: string): string {
+  return mergeBucketsSql(`(SELECT place, ${quarterOf("time")} AS time, pickups FROM ${counts})`);
+}

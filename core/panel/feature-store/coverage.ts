@@ -1,0 +1,32 @@
+import { QUARTER_HOUR, type Span } from "../../time/clock.ts";
+import { mergeSpans } from "../../time/spans.ts";
+import type { History } from "../history.ts";
+import { PICKUP_TABLE } from "./declarations.ts";
+
+/** What tells a window with no trips from a window that nothing is known of. */
+export interface Coverage {
+  /** The time that files cover completely. */
+  filed: Span[];
+  /** The quarter hours in which a trip began anywhere in the data set. */
+  busy: { has(quarter: number): boolean };
+}
+
+export const isWithin = (spans: Span[], time: number): boolean =>
+  spans.some(({ from, to }) => time >= from && time < to);
+
+export const filedSpans = ({ files }: History): Span[] => mergeSpans(files.flatMap(({ covers }) => covers));
+
+/**
+ * Whether the look-ups of a pickup whose last window closed at `end` are live. Files must cover the whole hour. A
+ * stream never says that it is complete, so it counts while it has carried a trip of that hour. Each hour is judged
+ * alone, which is why a stray event from the far future changes nothing else.
+ */
+export function isLive({ filed, busy }: Coverage, end: number): boolean {
+  let complete = true;
+  for (let quarter = end - PICKUP_TABLE.length; quarter < end; quarter += QUARTER_HOUR) {
+    if (isWithin(filed, quarter)) continue;
+    if (busy.has(quarter)) return true;
+    complete = false;
+  }
+  return complete;
+}

@@ -1,0 +1,105 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { InputError } from "../errors.ts";
+import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
+import { type FileKind, REFERENCE_DATASET } from "../intake/tables.ts";
+import type { Settings } from "../settings/settings.ts";
+import { openDuck } from "../stores/duck.ts";
+import { folderLake } from "../stores/folder-lake.ts";
+import type { Lake } from "../stores/lake.ts";
+import { countedOnce, REFERENCE_KINDS } from "./files.ts";
+import type { History, SourceFile } from "./history.ts";
+import type { Manifest } from "./manifest.ts";
+import { openHistory } from "./open.ts";
+import { fileIdOf, readBeside } from "./source-file.ts";
+import { hashFile, storeFile } from "./store-file.ts";
+
+/** Local files, taken into a lake in a scratch folder just as a stack takes dropped ones. */
+export interface LocalLake extends AsyncDisposable {
+  lake: Lake;
+  files: SourceFile[];
+  /** The data set of that name, or else the largest that has files of these kinds. */
+  manifest(choice?: { dataset?: string | undefined; kinds?: FileKind[] }): Manifest;
+}
+
+export async function lakeOfFiles(
+  paths: string[],
+  settings: Settings,
+  onRead: (done: number) => void = () => {},
+): Promise<LocalLake> {
+  await using opening = new AsyncDisposableStack();
+  const folder = await mkdtemp(join(tmpdir(), "streetcast-lake-"));
+  opening.defer(() => rm(folder, { recursive: true, force: true }));
+  const lake = folderLake(folder);
+  const read = new Map<string, SourceFile>();
+  const wanted = paths.filter((path) => !isPassedOver(path));
+
+  const take = async (path: string): Promise<void> => {
+    await using duck = await openDuck();
+    const summary = await readBeside([...read.values()], lake, duck, path, path, settings);
+    const sha256 = await hashFile(path);
+    const id = fileIdOf(sha256, summary, settings);
+    read.set(path, {
+      ...summary,
+      key: path,
+      id,
+      sha256,
+      dropped_at: wanted.indexOf(path),
+      ...(await storeFile(lake, duck, summary, path, id)),
+    });
+    onRead(read.size);
+  };
+  const early: string[] = [];
+  for (const [at, path] of wanted.entries()) {
+    await take(path).catch((error: unknown) => {
+      if (!(error instanceof NeedsShapesError)) throw error;
+      early.push(path);
+    });
+    // Trips that came before a zone table were checked against the wrong one.
+    if (read.get(path)?.kind === "zones") early.push(...wanted.slice(0, at).filter((each) => read.get(each)?.places));
+  }
+  for (const path of new Set(early)) await take(path);
+
+  const files = countedOnce([...read.values()]);
+  const opened = opening.move();
+  return {
+    lake,
+    files,
+    manifest({ dataset, kinds } = {}) {
+      const usable = files.filter(({ kind }) => !REFERENCE_KINDS.includes(kind) && (!kinds || kinds.includes(kind)));
+      const rowsOf = (own: SourceFile[]): number => own.reduce((sum, file) => sum + file.rows_kept, 0);
+      const sets = [...Map.groupBy(usable, (file) => file.dataset).values()].sort((a, b) => rowsOf(b) - rowsOf(a));
+      const named = (name?: string): SourceFile | undefined => sets.find(([file]) => file!.dataset === name)?.[0];
+      const first = dataset ? named(dataset) : (named(settings.dataset) ?? sets[0]?.[0]);
+      if (!first) {
+        const found = [...new Set(files.map((file) => `${file.kind} of "${file.dataset}"`))].join(", ") || "nothing";
+        const needed = kinds?.filter((kind) => !REFERENCE_KINDS.includes(kind)).join(" or ") ?? "rows";
+        throw new InputError(`The files hold no ${needed}${dataset ? ` of "${dataset}"` : ""}. They hold ${found}.`);
+      }
+      const of = (name: string): SourceFile[] => files.filter((file) => file.dataset === name);
+      const { time_zone, places } = first;
+      return {
+        dataset: first.dataset,
+        time_zone,
+        places,
+        files: of(first.dataset),
+        reference: of(REFERENCE_DATASET),
+        streamed: { trips: [], readings: [] },
+      };
+    },
+    [Symbol.asyncDispose]: () => opened.disposeAsync(),
+  };
+}
+
+export async function historyOfFiles(
+  paths: string[],
+  settings: Settings,
+  { dataset, before }: { dataset?: string; before?: number } = {},
+): Promise<History> {
+  await using opening = new AsyncDisposableStack();
+  const local = opening.use(await lakeOfFiles(paths, settings));
+  const history = opening.use(await openHistory(local.lake, local.manifest({ dataset }), settings, before));
+  const opened = opening.move();
+  return { ...history, [Symbol.asyncDispose]: () => opened.disposeAsync() };
+}

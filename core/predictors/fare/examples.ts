@@ -1,0 +1,95 @@
+import { collectExamples, type Examples } from "../../learning/examples.ts";
+import type { ExampleRequest } from "../../learning/learner.ts";
+import { withWindowsSql } from "../../panel/feature-store/windows.ts";
+import type { History } from "../../panel/history.ts";
+import { sqlTime } from "../../stores/duck.ts";
+import { DAY } from "../../time/clock.ts";
+import { FEATURE_NAMES, fareExample, type Hidden, STRATA } from "./features.ts";
+import { fitStatisticsByFold } from "./fit-statistics.ts";
+import { poolBefore } from "./pool.ts";
+import type { FareStatistics } from "./statistics.ts";
+import { type Inputs, offers } from "./trip.ts";
+import { countOf, lotSql, readTrips, sampleSql, TRIP_ORDER, usableTripsSql } from "./trip-rows.ts";
+
+const HALF_LIFE = 120 * DAY;
+const REPRICED_WEIGHT = 0.3;
+// Quotes usually come long after the newest file, so the model must do as well without its windows.
+const WITHOUT_WINDOWS = 0.5;
+const HIDDEN = { share: 0.03, mostOfOneRoute: 0.3 };
+const WHAT_IS_HIDDEN: Hidden[] = ["route", "route", "pickup", "dropoff"];
+
+/** A table of the trips to fit on, with their windows. Above `maxTrips`, a recent trip is likelier to be drawn. */
+function trainingTrips(history: History, before: number): Promise<string> {
+  return history.cached(`fare training ${before}`, async () => {
+    const { duck, settings } = history;
+    const { table, span } = await poolBefore(history, before);
+    const age = `(epoch_ms(${sqlTime(before)}) - epoch_ms(pickup_time))`;
+    const odds = `pow(0.5, ${age} / ${HALF_LIFE}) * CASE WHEN repriced = 1 THEN 1 ELSE ${REPRICED_WEIGHT} END`;
+    const drawn = `(FROM ${table} ORDER BY -ln(1 - ${lotSql("draw")}) / (${odds}), ${TRIP_ORDER} LIMIT ${settings.fare.maxTrips})`;
+    // The routes that have never been seen are like the rare ones, so each route is as likely to be hidden as another.
+    const routes = await countOf(duck, `(SELECT DISTINCT pickup_place, dropoff_place FROM ${table})`);
+    const chance = `least(${HIDDEN.mostOfOneRoute},
+      ${HIDDEN.share} * count(*) OVER () / ${routes} / count(*) OVER (PARTITION BY pickup_place, dropoff_place))`;
+    const trips = `(SELECT *, ${lotSql("hide")} / ${chance} AS hiding, ${lotSql("windows")} < ${WITHOUT_WINDOWS} AS blind FROM ${drawn})`;
+    const name = `"fare training ${before}"`;
+    await duck.run(`CREATE TABLE ${name} AS ${await withWindowsSql(history, trips, span)}`);
+    return name;
+  });
+}
+
+async function examplesToFit(history: History, inputs: Inputs, before: number): Promise<Examples> {
+  const statisticsByFold = await fitStatisticsByFold(history, before);
+  const table = await trainingTrips(history, before);
+  const examples = collectExamples(
+    FEATURE_NAMES[inputs],
+    Math.ceil((1 + HIDDEN.share) * (await countOf(history.duck, table))),
+  );
+  const columns = ["fare", "fold", "repriced", "blind", "hiding"];
+  for await (const { trips, more } of readTrips(history, `(FROM ${table} ORDER BY ${TRIP_ORDER}, fold)`, columns)) {
+    trips.forEach((trip, row) => {
+      if (!offers(trip, inputs)) return;
+      const [fare, fold, repriced, blind, hiding] = more.map((column) => column[row]!);
+      if (blind) trip.windows = undefined;
+      else if (trip.windows) trip.windows.meanFare *= repriced!;
+      const hidden = WHAT_IS_HIDDEN[Math.floor(hiding! * WHAT_IS_HIDDEN.length)];
+      for (const unknown of hidden ? [undefined, hidden] : [undefined]) {
+        const taught = fareExample(statisticsByFold[fold!]!, inputs, trip, fare, unknown);
+        if (repriced !== 1) taught.weight! *= REPRICED_WEIGHT;
+        // Or the model of the error's size would learn to undo a stratum's caution.
+        taught.stratum = STRATA.ordinary;
+        examples.add(taught);
+      }
+    });
+  }
+  return examples.done();
+}
+
+async function examplesToScore(
+  history: History,
+  inputs: Inputs,
+  { statistics, span, enough }: ExampleRequest<FareStatistics>,
+): Promise<Examples> {
+  const { duck, settings } = history;
+  const most = Math.min(enough ?? Infinity, settings.fare.maxScoredTrips);
+  const name = `"fare scored ${span.from} ${span.to} ${most}"`;
+  const table = await history.cached(name, async () => {
+    await history.load("trips", span.from);
+    const trips = await sampleSql(duck, usableTripsSql(history, span), most);
+    await duck.run(`CREATE TABLE ${name} AS ${await withWindowsSql(history, trips, span)}`);
+    return name;
+  });
+  const examples = collectExamples(FEATURE_NAMES[inputs], await countOf(duck, table));
+  for await (const { trips, more } of readTrips(history, `(FROM ${table} ORDER BY ${TRIP_ORDER})`, ["fare"])) {
+    trips.forEach((trip, row) => {
+      if (offers(trip, inputs)) examples.add(fareExample(statistics, inputs, trip, more[0]![row]));
+    });
+  }
+  return examples.done();
+}
+
+export function fareExamples(history: History, request: ExampleRequest<FareStatistics>): Promise<Examples> {
+  const inputs = request.targetModel.name as Inputs;
+  return request.purpose === "fit"
+    ? examplesToFit(history, inputs, request.span.to)
+    : examplesToScore(history, inputs, request);
+}

@@ -1,0 +1,101 @@
+import { collectExamples, type Examples } from "../../learning/examples.ts";
+import type { ExampleRequest } from "../../learning/learner.ts";
+import type { History } from "../../panel/history.ts";
+import { DAY, floorTo, MINUTE } from "../../time/clock.ts";
+import { examplesAt, FEATURES } from "./features.ts";
+import { readingsOf } from "./hours.ts";
+import { readingAt, type Series, sampledSeriesOf } from "./series.ts";
+import { type Network, networkOf, type Sensor, type SpeedStatistics } from "./statistics.ts";
+import { HORIZONS_MINUTES, targetOf } from "./target-models.ts";
+import { addPoint, STEP, type Steps, trackOf } from "./track.ts";
+import { daysOf, type SensorDay, type Usual, usualOf } from "./usual.ts";
+
+const MOST_TO_FIT = 900_000;
+/** One example in this many is shown without the last hour, and one also without curves, as a new sensor's would be. */
+const COLD_ONE_IN = 100;
+/** A sensor's curves are drawn again every day at first, when each day adds much, and then every week. */
+const DAILY_FOR = 14;
+
+/** A prediction that can be checked: made at `origin` from reading `from`, and answered by reading `to`. */
+interface Pair {
+  origin: number;
+  from: number;
+  to: number;
+}
+
+/**
+ * Each reading with the one nearest its target time. A target whose origin fell in a silence is predicted from the last
+ * reading before that, so that a backtest leaves no hard target out.
+ */
+function* pairsOf({ timestamp }: Series, horizon: number): Generator<Pair> {
+  const gaps = timestamp
+    .subarray(1)
+    .map((time, at) => time - timestamp[at]!)
+    .sort();
+  const reach = Math.min(horizon / 3, Math.max(STEP, gaps[gaps.length >> 1] ?? 0) / 2);
+  let [to, unanswered] = [0, 0];
+  for (let from = 0; from < timestamp.length; from++) {
+    const origin = timestamp[from]!;
+    const target = origin + horizon;
+    while (to + 1 < timestamp.length && timestamp[to + 1]! - target <= target - timestamp[to]!) to++;
+    if (Math.abs(timestamp[to]! - target) <= reach) yield { origin, from, to };
+    const silentUntil = (timestamp[from + 1] ?? Infinity) + horizon - reach;
+    for (; timestamp[unanswered]! < silentUntil; unanswered++) {
+      if (timestamp[unanswered]! > target + reach)
+        yield { origin: timestamp[unanswered]! - horizon, from, to: unanswered };
+    }
+  }
+}
+
+/** A sensor as it was known on a day, from earlier days alone. */
+async function earlierSensor(history: History, series: Series, network: Network): Promise<(origin: number) => Sensor> {
+  const { sensorId } = series;
+  const drawn = await history.cached(`speed curves ${sensorId}`, async () => new Map<number, Usual>());
+  const days: SensorDay[] = daysOf(series, network);
+  let [today, passed, sensor] = [Number.NaN, 0, network.withUsual(sensorId, undefined)];
+  return (origin) => {
+    const midnight = floorTo(network.clock.toLocal(origin), DAY);
+    if (midnight === today) return sensor;
+    today = midnight;
+    while (days[passed] && days[passed]!.midnight < midnight) passed++;
+    const count = passed < DAILY_FOR ? passed : floorTo(passed, 7);
+    if (!drawn.has(count)) drawn.set(count, usualOf(days.slice(0, count)));
+    sensor = network.withUsual(sensorId, drawn.get(count));
+    return sensor;
+  };
+}
+
+export async function speedExamples(
+  history: History,
+  { targetModel, statistics, span, purpose, enough = Infinity }: ExampleRequest<SpeedStatistics>,
+): Promise<Examples> {
+  const horizon = HORIZONS_MINUTES.find((each) => targetOf(each) === targetModel.name)!;
+  const network = networkOf(statistics);
+  const fitting = purpose === "fit";
+  const all = await sampledSeriesOf(history, await readingsOf(history, span.from));
+  const inSpan = (time: number): boolean => time >= span.from && time < span.to;
+  const readings = all.reduce((sum, { timestamp }) => sum + timestamp.filter(inSpan).length, 0);
+  const share = Math.min(1, (fitting ? MOST_TO_FIT : enough) / readings);
+  const examples = collectExamples(FEATURES, Math.ceil(readings * share * 1.02));
+  let seen = 0;
+
+  for (const series of all) {
+    const sensorAt = fitting ? await earlierSensor(history, series, network) : () => network.sensor(series.sensorId);
+    const steps: Steps = new Map();
+    let added = 0;
+    for (const { origin, from, to } of pairsOf(series, horizon * MINUTE)) {
+      if (!inSpan(origin + horizon * MINUTE) || (fitting && series.timestamp[to]! >= span.to)) continue;
+      // Multiples of the golden ratio fall evenly, and never in step with the clock.
+      if ((++seen * 0.6180339887) % 1 >= share) continue;
+      for (; added < from; added++) addPoint(steps, [series.timestamp[added]!, series.speedMph[added]!]);
+      const reading = readingAt(series, from);
+      const cold = fitting ? seen % COLD_ONE_IN : Infinity;
+      const track = trackOf(cold <= 1 ? new Map() : steps, reading);
+      const sensor = cold === 0 ? network.withUsual(series.sensorId, undefined) : sensorAt(origin);
+      const next = examplesAt({ reading, track, origin }, sensor, network)(horizon);
+      next.actual = series.speedMph[to]!;
+      examples.add(next);
+    }
+  }
+  return examples.done();
+}

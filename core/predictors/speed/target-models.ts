@@ -1,0 +1,68 @@
+import { featureOf } from "../../learning/examples.ts";
+import type { Candidate, TargetModel } from "../../learning/model.ts";
+import type { Settings } from "../../settings/settings.ts";
+import { FEATURES, SLOW_MPH } from "./features.ts";
+
+export const HORIZONS_MINUTES = [15, 30, 60] as const;
+
+export const targetOf = (horizonMinutes: number): string => `speed_${horizonMinutes}`;
+
+const TREES = { max_bin: 63, colsample_bytree: 0.4, min_child_samples: 100 };
+
+const FOREST: Candidate = {
+  name: "forest",
+  family: "forest",
+  parameters: { n_estimators: 20, max_depth: 10, min_samples_leaf: 10, max_features: 0.15 },
+  maxCases: 15_000,
+};
+
+const NETWORK: Candidate = {
+  name: "network",
+  family: "network",
+  parameters: {
+    ...{ members: 3, sizes: [128, 128, 64], epochs: 8, rate: 0.003, decay: 0.15, dropout: 0.05 },
+    waved: [FEATURES.indexOf("hour"), FEATURES.indexOf("sensor_code")],
+  },
+};
+
+/** Large trees pay only on months of data, and networks on weeks. */
+function contestFor(readings: number): Pick<TargetModel, "candidates" | "ensembles"> {
+  const size =
+    readings < 300_000
+      ? { n_estimators: 200, learning_rate: 0.1, num_leaves: readings < 100_000 ? 31 : 63 }
+      : { n_estimators: 200, learning_rate: 0.08, num_leaves: 255 };
+  const parameters = { ...TREES, ...size, objective: "regression_l1" };
+  const trees: Candidate[] = [{ name: "lightgbm", family: "lightgbm", parameters, earlyStopping: 40 }, FOREST];
+  if (readings < 100_000) return { candidates: trees };
+  const blends = [
+    { lightgbm: 0.7, network: 0.3 },
+    { lightgbm: 0.35, network: 0.65 },
+  ];
+  return { candidates: [...trees, NETWORK], ensembles: [{ lightgbm: 1 }, { forest: 1 }, { network: 1 }, ...blends] };
+}
+
+const ERROR_SCALE_MODEL: Candidate = {
+  name: "spread",
+  family: "lightgbm",
+  parameters: { ...TREES, objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 31 },
+  maxCases: 200_000,
+};
+
+/** `readings` is how many there are to learn from, which only training needs to say. */
+export function targetModelsFor({ speed }: Settings, readings = 0): TargetModel[] {
+  return HORIZONS_MINUTES.map((horizon) => ({
+    name: targetOf(horizon),
+    part: targetOf(horizon),
+    target: targetOf(horizon),
+    features: FEATURES,
+    ...contestFor(readings),
+    metric: "mae",
+    bounds: [0, speed.topSpeedMph],
+    // The baseline has no spread model, so this alone must tell a steady road from a restless one.
+    errorScale: (_, examples, row) => (2 + (featureOf(examples, row, "spread_60") || 2) / 2) * (horizon / 15) ** 0.25,
+    errorScaleModel: ERROR_SCALE_MODEL,
+    tolerance: 5,
+    slices: { [`readings under ${SLOW_MPH} mph`]: (examples, row) => examples.baseline[row]! < SLOW_MPH },
+    watched: ["speed", "over_usual_60"],
+  }));
+}

@@ -1,0 +1,44 @@
+import type { FileKind } from "../intake/tables.ts";
+import type { Model, Predicted } from "../learning/model.ts";
+import type { Monitored } from "../monitoring/monitored.ts";
+import type { History } from "../panel/history.ts";
+import type { Services } from "../registry/services.ts";
+import type { Columns } from "../stores/duck.ts";
+import type { Route } from "./route.ts";
+
+/** A folder of the lake that gathers many small Parquet files of predictions, partitioned by day. */
+export interface PredictionLog {
+  /** Under the data set's folder. */
+  folder: string;
+  /** The columns that make a row unique. */
+  key: string[];
+  /** The folder under that which holds a day, such as `day=2024-01-31/`. */
+  partitionOf(day: number): string;
+}
+
+/** All that the workflow, the backtest and the API know of a predictor. */
+export interface Predictor<Statistics = unknown> extends Monitored<Statistics> {
+  /** A new file of one of these kinds starts its training. */
+  learnsFrom: FileKind[];
+  /** Work that needs no model. It runs seconds after a file changes, and before each training; never twice at once. */
+  prepare?(history: History, services: Services): Promise<void>;
+  /** Stores what the serving model predicts from the newest data. It runs when either changes; never twice at once. */
+  publish?(history: History, model: Model<Statistics>, services: Services): Promise<void>;
+  /** Changes whenever the data that `publish` reads does. By default, whenever any of the data does. */
+  publishedFrom?(history: History): Promise<string>;
+  /** Runs in the hourly round, once for the whole stack. */
+  hourly?(services: Services): Promise<void>;
+  /** Maintenance compacts these. */
+  logs?: PredictionLog[];
+  routes: Route[];
+
+  backtest?: {
+    /** A function where they depend on the data set, as a place's type does. */
+    columns: Columns | ((history: History) => Columns);
+    rows(
+      predicted: Predicted[],
+      model: Model<Statistics>,
+      history: History,
+    ): Iterable<object> | Promise<Iterable<object>>;
+  };
+}

@@ -1,0 +1,22 @@
+import type { Span } from "./clock.ts";
+
+/** In order, with spans that touch or overlap made one, and empty ones left out. */
+export function mergeSpans(spans: Span[]): Span[] {
+  const merged: Span[] = [];
+  for (const { from, to } of spans.filter((span) => span.to > span.from).sort((a, b) => a.from - b.from)) {
+    const last = merged.at(-1);
+    if (last && from <= last.to) last.to = Math.max(last.to, to);
+    else merged.push({ from, to });
+  }
+  return merged;
+}
+
+export function sharedSpans(these: Span[], those: Span[]): Span[] {
+  return mergeSpans(
+    these.flatMap((a) => those.map((b) => ({ from: Math.max(a.from, b.from), to: Math.min(a.to, b.to) }))),
+  );
+}
+
+export function gapsBetween(spans: Span[]): Span[] {
+  return spans.slice(1).map((span, at) => ({ from: spans[at]!.to, to: span.from }));
+}

@@ -21,6 +21,7 @@ export default defineConfig({
           name,
           include: [`test/${name}/**/*.test.ts`],
           env,
+          globalSetup: name === "slow" ? ["test/slow/set-up.ts"] : [],
           // Each file has a stack or a fit of its own, and spends much of its time waiting on one core.
           maxWorkers: 2,
           sequence: { groupOrder: 1 },

@@ -9,7 +9,8 @@ const run = promisify(execFile);
 const CANDIDATES = ["python3", "python3.13", "python3.12", "python3.11", "python3.14", "python"];
 
 export const VENV_ADVICE = "Python cannot make a virtual environment: on Debian or Ubuntu, install python3-venv.";
-export const OPENMP_ADVICE = "LightGBM needs OpenMP: run `brew install libomp` on a Mac, or `apt install libgomp1`.";
+export const OPENMP_ADVICE =
+  "LightGBM needs OpenMP: run `brew install libomp` on a Mac, or `sudo apt install libgomp1`.";
 
 export interface Python {
   command: string;
@@ -24,6 +25,17 @@ export async function findPython(): Promise<Python> {
     if (version && Number(minor) >= 11) return { command, version };
   }
   throw new Error("Streetcast needs Python 3.11 or later on the PATH: install it from python.org and try again.");
+}
+
+const FIND_OPENMP = `import ctypes.util, glob, sys
+sys.exit(not (ctypes.util.find_library("gomp") or ctypes.util.find_library("omp") or glob.glob("/opt/*/opt/libomp")))`;
+
+export async function hasOpenMp(): Promise<boolean> {
+  const { command } = await findPython();
+  return run(command, ["-c", FIND_OPENMP]).then(
+    () => true,
+    () => false,
+  );
 }
 
 function explained(problem: string): (error: { stdout?: string; stderr?: string }) => never {

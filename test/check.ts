@@ -2,6 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { pythonWith, trainerPython } from "../localstack/python.ts";
+import { OPENMP, setUpOrExit } from "../localstack/system-packages.ts";
+import { CHROMIUM } from "./e2e/browser.ts";
 
 const filters = process.argv.slice(2);
 
@@ -25,6 +27,8 @@ async function sourcePasses(): Promise<boolean> {
   ].every(Boolean);
 }
 
+// A chosen few may need no browser. One that does asks for it itself.
+await setUpOrExit(OPENMP, ...(filters.length > 0 ? [] : [CHROMIUM]));
 const source = filters.length > 0 || (await sourcePasses());
 const tests = passes("Tests", "vitest", "run", "--project", "unit", "--project", "e2e", ...filters);
 if (!source) console.error("Lint or type checks failed: see above.");

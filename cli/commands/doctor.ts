@@ -10,13 +10,11 @@ import { cacheFolder } from "../../layers/cache.ts";
 import { busyPortAdvice, emulatorAt, isPortFree, noEmulatorAdvice } from "../../localstack/emulator.ts";
 import { givenEndpoint, homeFolder, localPort, readRecord } from "../../localstack/home.ts";
 import { isRunning } from "../../localstack/processes.ts";
-import { findPython, OPENMP_ADVICE, VENV_ADVICE } from "../../localstack/python.ts";
+import { findPython, hasOpenMp, OPENMP_ADVICE, VENV_ADVICE } from "../../localstack/python.ts";
 import { examples, figure, print, printJson } from "../terminal/output.ts";
 
 const run = promisify(execFile);
 const NEEDED_GB = 2;
-const FIND_OPENMP = `import ctypes.util, glob, sys
-sys.exit(not (ctypes.util.find_library("gomp") or ctypes.util.find_library("omp") or glob.glob("/opt/*/opt/libomp")))`;
 
 async function room(folder: string, variable: string): Promise<string> {
   let existing = folder;
@@ -31,12 +29,6 @@ async function room(folder: string, variable: string): Promise<string> {
   return free;
 }
 
-async function pythonRuns(code: string, advice: string): Promise<string> {
-  const { command, version } = await findPython();
-  await run(command, ["-c", code]).catch(() => Promise.reject(new Error(advice)));
-  return `${version} (${command})`;
-}
-
 /** Each says what it found, or throws what to do. */
 const CHECKS: Record<string, () => Promise<string>> = {
   async "Node.js"() {
@@ -47,8 +39,10 @@ const CHECKS: Record<string, () => Promise<string>> = {
     return `${process.versions.node}, with DuckDB and ONNX Runtime`;
   },
   async Python() {
-    await pythonRuns("import venv, ensurepip", VENV_ADVICE);
-    return pythonRuns(FIND_OPENMP, OPENMP_ADVICE);
+    const { command, version } = await findPython();
+    await run(command, ["-c", "import venv, ensurepip"]).catch(() => Promise.reject(new Error(VENV_ADVICE)));
+    if (!(await hasOpenMp())) throw new Error(OPENMP_ADVICE);
+    return `${version} (${command})`;
   },
   async Port() {
     const { emulator, ownEndpoint } = readRecord();

@@ -1,16 +1,20 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
+import { findProgram, requireSystemPackages, type SystemPackage } from "../../localstack/system-packages.ts";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+const findChromium = () => findProgram("chromium", "chromium-browser", "google-chrome");
+
+export const CHROMIUM: SystemPackage = {
+  apt: "chromium",
+  isPresent: () => findChromium() !== undefined,
+  advice:
+    "The dashboard's tests need chromium, chromium-browser or google-chrome on the PATH: run `sudo apt install chromium`, or `brew install --cask chromium` on a Mac.",
+};
 
 /** The Chromium on PATH, with its own calls to the network turned off. */
-export function launchChromium() {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const executablePath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (!executablePath) throw new Error(`The dashboard's test needs one of ${NAMES.join(", ")} on PATH.`);
+export async function launchChromium() {
+  await requireSystemPackages(CHROMIUM);
   return chromium.launch({
-    executablePath,
+    executablePath: findChromium(),
     args: [
       "--disable-gpu",
       "--disable-quic",

@@ -194,7 +194,7 @@ describe("with data", () => {
     for (const [at, text] of hours.entries())
       expect(Math.abs(text - predictions[at].predicted_trips)).toBeLessThan(0.051);
     await settled();
-    expect((await rowsOf("Usual trips by weekday and hour")).map(({ length }) => length)).toEqual(Array(7).fill(25));
+    expect((await rowsOf("Mean trips by weekday and hour")).map(({ length }) => length)).toEqual(Array(7).fill(25));
     const { batches } = await api.get("/batches");
     expect(Number((await rowsOf("Batches"))[0][3])).toBeCloseTo(batches[0].rmse_forest, 2);
   });

@@ -5,7 +5,7 @@ const css = readFileSync(new URL("../../web/styles/colours.css", import.meta.url
 
 // Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 const EYES = {
-  "usual sight": [
+  "normal vision": [
     [1, 0, 0],
     [0, 1, 0],
     [0, 0, 1],
@@ -30,7 +30,7 @@ const EYES = {
 const dot = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0);
 
 /** WCAG's relative luminance, plus the 0.05 that its contrast ratio adds. */
-function luminance(hex, eye = EYES["usual sight"]) {
+function luminance(hex, eye = EYES["normal vision"]) {
   const pairs = (hex.length === 3 ? hex.replace(/./g, "$&$&") : hex).match(/../g);
   const linear = pairs
     .map((pair) => Number.parseInt(pair, 16) / 255)

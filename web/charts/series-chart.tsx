@@ -13,10 +13,10 @@ export interface Point {
   upper?: number | null;
 }
 
-/** What happened is plain ink, and a model is blue. A model's rival is orange, and dashed as well. */
+/** What happened is plain ink, and a model is blue. What it is compared with is orange, and dashed as well. */
 export interface Series {
   name: string;
-  role: "actual" | "model" | "rival";
+  role: "actual" | "model" | "contrast";
   points: Point[];
 }
 
@@ -54,7 +54,7 @@ function marksOf({ role, points }: Series): Markish[] {
       y: (point: Point) => known(point.y),
       stroke: colour,
       strokeWidth: role === "model" ? 2.25 : 1.5,
-      strokeDasharray: role === "rival" ? "5 3" : undefined,
+      strokeDasharray: role === "contrast" ? "5 3" : undefined,
     }),
     dot(dotted, { x: "x", y: (point: Point) => known(point.y), fill: colour, r: 2.5 }),
   ];

@@ -7,7 +7,7 @@ import { SessionContext } from "../data/session.ts";
 import { Answered, Failure } from "../parts/states.tsx";
 import { addressOf, takeTokenFromAddress, viewInAddress } from "./address.ts";
 import { SignIn } from "./sign-in.tsx";
-import { recall, remember } from "./storage.ts";
+import { recall, store } from "./storage.ts";
 import { ThemeSwitch } from "./theme.tsx";
 import { VIEWS, type View } from "./views.ts";
 
@@ -49,7 +49,7 @@ export function App(): VNode {
     [token],
   );
 
-  useEffect(() => remember("sessionStorage", TOKEN_NAME, token), [token]);
+  useEffect(() => store("sessionStorage", TOKEN_NAME, token), [token]);
   useEffect(() => {
     document.title = `${token ? view.title : "Sign in"} · Streetcast`;
   }, [token, view]);

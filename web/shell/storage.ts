@@ -10,7 +10,7 @@ export function recall(shelf: Shelf, name: string): string | undefined {
   }
 }
 
-export function remember(shelf: Shelf, name: string, value: string | undefined): void {
+export function store(shelf: Shelf, name: string, value: string | undefined): void {
   try {
     if (value === undefined) window[shelf].removeItem(`streetcast.${name}`);
     else window[shelf].setItem(`streetcast.${name}`, value);

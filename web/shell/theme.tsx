@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { recall, remember } from "./storage.ts";
+import { recall, store } from "./storage.ts";
 
 const systemTheme = (): string => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
 
@@ -8,7 +8,7 @@ export function ThemeSwitch(): VNode {
   const [chosen, setChosen] = useState(() => recall("localStorage", "theme"));
   useLayoutEffect(() => {
     document.documentElement.style.colorScheme = chosen ?? "";
-    remember("localStorage", "theme", chosen);
+    store("localStorage", "theme", chosen);
   }, [chosen]);
 
   function flip(): void {

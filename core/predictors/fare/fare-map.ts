@@ -23,8 +23,8 @@ export const scattered = (count: number, reach: number): Point[] =>
   );
 
 /**
- * Moves places about until the distances between them match the links' lengths (stress majorisation, with outliers
- * weighed down). A route that nobody has taken then has a length too, with no need for shapes or coordinates.
+ * Multidimensional scaling, by stress majorisation with Huber weights: distances between places come to match the
+ * links' lengths. A route that nobody has taken then has a length too, with no need for shapes or coordinates.
  */
 export function settle(start: Point[], links: Link[], rounds: number): Point[] {
   const points = start.map((point) => [...point]);
@@ -35,8 +35,8 @@ export function settle(start: Point[], links: Link[], rounds: number): Point[] {
       const a = points[from]!;
       const b = points[to]!;
       const apart = distanceBetween(a, b) + 1e-9;
-      const doubt = Math.max(1, Math.abs(apart - length) / (OUTLIER_SHARE * length));
-      const weight = Math.min(trips, MOST_TRIPS_COUNTED) / length / doubt;
+      const huber = Math.max(1, Math.abs(apart - length) / (OUTLIER_SHARE * length));
+      const weight = Math.min(trips, MOST_TRIPS_COUNTED) / length / huber;
       for (let axis = 0; axis < DIMENSIONS; axis++) {
         const pull = weight * (a[axis]! - b[axis]!) * (length / apart - 1);
         pulls[from * DIMENSIONS + axis]! += pull;

@@ -35,10 +35,10 @@ export const STRATA = { ordinary: 0, airport: 1, unseenRoute: 2, unseenPlace: 3 
 export type Hidden = "route" | "pickup" | "dropoff";
 
 const ABSENT = Number.NaN;
-// A route's median is drawn towards the wider estimate, as if it had this many more trips at that fare.
+// A route's median is shrunk towards its prior, as if it had this many more trips at that fare.
 const PRIOR_TRIPS = 2;
 
-const drawnTo = (prior: number, trips = 0, fare = 0): number =>
+const shrunkTo = (prior: number, trips = 0, fare = 0): number =>
   (trips * fare + PRIOR_TRIPS * prior) / (trips + PRIOR_TRIPS);
 const onMeter = ({ base, perMile, perMinute }: Meter, miles: number, minutes: number): number =>
   base + perMile * miles + perMinute * minutes;
@@ -50,20 +50,20 @@ export function windowValues(
   to: PlaceHistory | undefined,
 ) {
   const slot = slotOf(pickupTime - 30 * MINUTE);
-  const usualFare = from?.pickup?.meanFare[slot] ?? ABSENT;
+  const slotMeanFare = from?.pickup?.meanFare[slot] ?? ABSENT;
   return {
-    meanFare: windows ? windows.meanFare : usualFare,
+    meanFare: windows ? windows.meanFare : slotMeanFare,
     pickups: windows ? windows.pickups : (from?.usualPickups[slot] ?? ABSENT),
     dropoffs: windows ? windows.dropoffs : (to?.usualDropoffs[slot] ?? ABSENT) / 2,
-    fareOverUsual: windows ? windows.meanFare / usualFare : ABSENT,
+    fareRatio: windows ? windows.meanFare / slotMeanFare : ABSENT,
   };
 }
 
-function meterFare({ meters }: FareStatistics, inputs: Inputs, trip: FareTrip, usualMiles: number): number {
+function meterFare({ meters }: FareStatistics, inputs: Inputs, trip: FareTrip, medianMiles: number): number {
   const miles = INPUTS[inputs].miles && trip.miles > 0 && trip.miles <= BELIEVABLE.miles ? trip.miles : ABSENT;
   const minutes =
     INPUTS[inputs].minutes && trip.minutes > 0 && trip.minutes <= BELIEVABLE.minutes ? trip.minutes : ABSENT;
-  const likelyMiles = miles > 0 ? miles : usualMiles;
+  const likelyMiles = miles > 0 ? miles : medianMiles;
   if (meters.duration && minutes > 0 && likelyMiles > 0) return onMeter(meters.duration, likelyMiles, minutes);
   if (meters.distance && miles > 0) return onMeter(meters.distance, miles, 0);
   return meters["duration-only"] && minutes > 0 ? onMeter(meters["duration-only"], 0, minutes) : ABSENT;
@@ -93,11 +93,11 @@ export function fareExample(
   const placeFare = pickup?.fare ?? dropoff?.fare ?? typicalFare;
   const mapped = from?.point && to?.point ? FLAG_FALL * typicalFare + distanceBetween(from.point, to.point) : ABSENT;
   const prior = samePlace ? statistics.localFare : mapped || placeFare;
-  const expected = drawnTo(drawnTo(prior, back?.[2], back?.[3]), route?.[2], route?.[3]);
-  const usualMiles = route?.[6] ?? ABSENT;
-  const usualMinutes = route?.[7] ?? ABSENT;
-  const metered = inputs === "route" ? ABSENT : meterFare(statistics, inputs, trip, usualMiles);
-  const anchor = metered > 0 ? metered : expected;
+  const expected = shrunkTo(shrunkTo(prior, back?.[2], back?.[3]), route?.[2], route?.[3]);
+  const medianMiles = route?.[6] ?? ABSENT;
+  const medianMinutes = route?.[7] ?? ABSENT;
+  const metered = inputs === "route" ? ABSENT : meterFare(statistics, inputs, trip, medianMiles);
+  const offset = metered > 0 ? metered : expected;
 
   const slot = slotOf(pickupTime);
   const windows = windowValues(trip, from, to);
@@ -107,7 +107,7 @@ export function fareExample(
     windows.pickups,
     windows.dropoffs,
     Number(isWeekend(lastClosed(DROPOFF_TABLE, pickupTime))),
-    windows.fareOverUsual,
+    windows.fareRatio,
     hourOf(pickupTime),
     weekdayOf(pickupTime),
     Number(airport),
@@ -118,8 +118,8 @@ export function fareExample(
     (route?.[4] ?? ABSENT) / expected,
     (route?.[5] ?? ABSENT) / expected,
     mapped / expected,
-    usualMiles,
-    usualMinutes,
+    medianMiles,
+    medianMinutes,
     route?.[8] ?? ABSENT,
     route?.[9].length ? route[9][Math.floor(slot / SLOTS_PER_SHIFT)]! : ABSENT,
     pickup?.trips ?? 0,
@@ -134,20 +134,20 @@ export function fareExample(
   ];
   const given = INPUTS[inputs];
   if (given.miles || given.minutes) features.push(metered, metered / expected);
-  if (given.miles) features.push(miles, miles / Math.max(usualMiles, 0.01));
-  if (given.minutes) features.push(minutes, minutes / Math.max(usualMinutes, 0.01));
+  if (given.miles) features.push(miles, miles / Math.max(medianMiles, 0.01));
+  if (given.minutes) features.push(minutes, minutes / Math.max(medianMinutes, 0.01));
   if (given.miles && given.minutes) features.push((60 * miles) / Math.max(minutes, 0.1));
 
   const known = airport ? STRATA.airport : STRATA.ordinary;
   const unseen = from && to ? STRATA.unseenRoute : STRATA.unseenPlace;
-  const scale = Math.sqrt(anchor * typicalFare);
+  const scale = Math.sqrt(offset * typicalFare);
   return {
     features,
     place: routeName(pickupPlace, dropoffPlace),
     time: pickupTime,
     actual,
     baseline: metered > 0 ? metered : (route?.[3] ?? placeFare),
-    offset: anchor,
+    offset,
     scale,
     // Undoes the scale in the loss, which is then the error in money.
     weight: scale / typicalFare,

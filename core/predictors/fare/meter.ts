@@ -16,7 +16,7 @@ export const MINUTES_SQL = `CASE WHEN minutes > 0 AND minutes <= ${BELIEVABLE.mi
 
 const SAMPLE = 5000;
 const FEWEST = 20;
-const REWEIGHINGS = 25;
+const ITERATIONS = 25;
 
 type Row = [one: number, miles: number, minutes: number, fare: number];
 
@@ -34,11 +34,14 @@ function solve(rows: Row[], weights: number[]): number[] {
   return system.map((equation, i) => equation[3]! / equation[i]!);
 }
 
-/** Least absolute errors, since flat and negotiated fares would pull a least-squares line off the meter's. */
+/**
+ * Least absolute deviations, by iteratively reweighted least squares. Flat and negotiated fares would pull a
+ * least-squares line off the meter's.
+ */
 function fitMeter(rows: Row[]): Meter {
   let line = [0, 0, 0];
   let weights = rows.map(() => 1);
-  for (let round = 0; round < REWEIGHINGS; round++) {
+  for (let round = 0; round < ITERATIONS; round++) {
     line = solve(rows, weights);
     weights = rows.map(([, miles, minutes, fare]) => {
       const error = Math.abs(fare - line[0]! - line[1]! * miles - line[2]! * minutes);

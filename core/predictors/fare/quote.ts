@@ -58,7 +58,7 @@ async function quoteIn(
   for (const [row, trip] of trips.entries()) trip.windows = windows[row];
   const prices = await priceTrips(model, trips, settings);
   if (!version) {
-    // A model on trial must not be able to fail a quote.
+    // A shadow model must not be able to fail a quote.
     await quoteInShadow(services, dataset, trips, { version: model.version, prices }).catch((error: unknown) =>
       log.warn("Could not quote in shadow", { dataset, reason: messageOf(error) }),
     );

@@ -4,20 +4,20 @@ import { MILES_SQL, MINUTES_SQL } from "./meter.ts";
 import { type FareStatistics, type PlaceEnd, type RouteHistory, SLOTS_PER_SHIFT } from "./statistics.ts";
 import { SLOTS } from "./trip.ts";
 
-/** Places are positions in the memory's `places`. */
+/** Places are positions in `FareStatistics.places`. */
 export interface RouteStatistics {
   routes: RouteHistory[];
   pickups: Map<number, PlaceEnd>;
   dropoffs: Map<number, PlaceEnd>;
 }
 
-// An average over few trips is drawn towards the wider one, as if it had this many more trips that were ordinary.
-const ORDINARY_TRIPS = { route: 5, place: 10 };
+// A mean over few trips is shrunk towards its prior, as if it had this many more trips at that value.
+const PRIOR_TRIPS = { route: 5, place: 10 };
 const FEWEST_FOR_SHIFTS = 20;
 
 // Sums are of whole numbers, so that they come to the same in any order.
-const rushSql = (ordinary: number): string =>
-  `round(sum(rush_thousandths) / (sum(trips) + ${ordinary}))::INTEGER / 1000`;
+const rushSql = (priorTrips: number): string =>
+  `round(sum(rush_thousandths) / (sum(trips) + ${priorTrips}))::INTEGER / 1000`;
 // Trips from before a change of tariff are kept by the route, so together they lean to rare and long routes.
 const ofCurrent = (aggregate: string): string => `coalesce(${aggregate} FILTER (current), ${aggregate})`;
 
@@ -44,12 +44,12 @@ async function stageTrips(duck: Duck, trips: string, { places, meters, typicalFa
   await duck.run(`CREATE OR REPLACE TABLE fare_slots AS
     SELECT pickup, dropoff, slot, count(*) AS trips,
       count(*) FILTER (current) AS current_trips, sum((fare * 100)::BIGINT) FILTER (current) AS cents,
-      sum((1000 * greatest(-0.35, least(0.35, ln(fare / usual))))::INTEGER) AS rush_thousandths
-    FROM fare_trips JOIN (SELECT pickup, dropoff, fares[2] AS usual FROM fare_routes) USING (pickup, dropoff) GROUP BY ALL`);
+      sum((1000 * greatest(-0.35, least(0.35, ln(fare / route_median))))::INTEGER) AS rush_thousandths
+    FROM fare_trips JOIN (SELECT pickup, dropoff, fares[2] AS route_median FROM fare_routes) USING (pickup, dropoff) GROUP BY ALL`);
 }
 
 async function routesOf(duck: Duck): Promise<RouteHistory[]> {
-  const shifts = `SELECT pickup, dropoff, slot // ${SLOTS_PER_SHIFT} AS shift, ${rushSql(ORDINARY_TRIPS.route)} AS rush
+  const shifts = `SELECT pickup, dropoff, slot // ${SLOTS_PER_SHIFT} AS shift, ${rushSql(PRIOR_TRIPS.route)} AS rush
     FROM fare_slots GROUP BY ALL`;
   // As JSON, which crosses into JavaScript many times faster than as many small values do.
   const [{ routes }] = (await duck.all(
@@ -76,14 +76,14 @@ async function endsOf(duck: Duck, end: "pickup" | "dropoff"): Promise<Map<number
   );
   const slots = await duck.all<{ id: number; slot: number; trips: number; cents: number; rush: number }>(
     `SELECT ${end} AS id, slot, sum(current_trips)::DOUBLE AS trips, coalesce(sum(cents), 0)::DOUBLE AS cents,
-       ${rushSql(ORDINARY_TRIPS.place)} AS rush
+       ${rushSql(PRIOR_TRIPS.place)} AS rush
      FROM fare_slots GROUP BY ALL`,
   );
   for (const { id, slot, trips, cents, rush } of slots) {
     const own = ends.get(id)!;
-    const ordinary = ORDINARY_TRIPS.place;
+    const priorTrips = PRIOR_TRIPS.place;
     own.rush[slot] = rush;
-    own.meanFare[slot] = Math.round((cents + 100 * own.meanFare[slot]! * ordinary) / (trips + ordinary)) / 100;
+    own.meanFare[slot] = Math.round((cents + 100 * own.meanFare[slot]! * priorTrips) / (trips + priorTrips)) / 100;
   }
   return ends;
 }

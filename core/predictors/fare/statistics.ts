@@ -11,7 +11,7 @@ export interface PlaceEnd {
   offMeter: number | null;
   /** The median of the fare less the meter's. */
   excess: number | null;
-  /** How much dearer than their routes' usual the trips of that hour are, as a logarithm. */
+  /** How much dearer than their routes' medians the trips of that hour are, as a logarithm. */
   rush: number[];
   meanFare: number[];
 }
@@ -20,9 +20,9 @@ export interface PlaceHistory {
   place: string;
   pickup: PlaceEnd | null;
   dropoff: PlaceEnd | null;
-  /** Where it lies on the map of fares; null if no trip links it to another place. */
+  /** Where it lies in the embedding of places by fare; null if no trip links it to another place. */
   point: Point | null;
-  /** Per hour, by slot. */
+  /** The seasonal profile of its counts: means per hour, by slot. */
   usualPickups: number[];
   usualDropoffs: number[];
 }
@@ -47,7 +47,7 @@ export type RouteHistory = [
 /** What is known of past fares, at the newest tariff. */
 export interface FareStatistics {
   typicalFare: number;
-  /** The usual fare of a trip within one place. */
+  /** The median fare of a trip within one place. */
   localFare: number;
   meters: Record<Exclude<Inputs, "route">, Meter | null>;
   airports: string[];

@@ -1,4 +1,4 @@
-/** A day's fares over their routes' usual fares, as a logarithm. */
+/** A day's fares over their routes' median fares, as a logarithm. */
 export interface DayLevel {
   day: number;
   level: number;
@@ -28,7 +28,7 @@ function stepAt(days: DayLevel[], at: number): { at: number; size: number; weigh
   return { at, size, weight, errors: weight / noise };
 }
 
-/** The large and sudden steps in the level of fares, in order. `days` are in order, and may have gaps. */
+/** Change points in the level of fares, by binary segmentation, in order. `days` are in order, and may have gaps. */
 export function tariffChanges(days: DayLevel[]): TariffChange[] {
   const [clearest] = days
     .map((_, at) => at)

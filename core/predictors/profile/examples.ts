@@ -11,14 +11,14 @@ interface Cell {
   hour: number;
   features: number[];
   mean: number;
-  /** What the zone's day and all zones' week, multiplied, would give. The models learn to correct it. */
+  /** The zone's daily profile times all zones' weekday effect. The models learn to correct it. */
   expected: number;
-  /** How far the cell's own mean can be believed, from 0 to 1. */
-  trust: number;
+  /** The weight of the cell's own mean against the model, from 0 to 1. */
+  credibility: number;
 }
 
-/** With this many trips behind it, a figure counts as much as what is expected of it. */
-const EVEN_AT_TRIPS = 10;
+/** With this many trips behind it, a mean weighs as much as the prior that it is shrunk towards. */
+const PRIOR_TRIPS = 10;
 const LEAST_EXPECTED = 1e-4;
 
 const sum = (values: ArrayLike<number>): number => Array.from(values).reduce((total, value) => total + value, 0);
@@ -32,7 +32,7 @@ function cellsOf(weeks: Map<number, ZoneWeek>, files: number): Cell[] {
     const [byHour, zoneTrips] = [byHourOfDay(trips), sum(trips)];
     return Array.from(trips, (count, at) => {
       const [hour, weekday] = [at % 24, Math.floor(at / 24)];
-      const hourShare = (byHour[hour]! + (EVEN_AT_TRIPS * allByHour[hour]!) / allTrips) / (zoneTrips + EVEN_AT_TRIPS);
+      const hourShare = (byHour[hour]! + (PRIOR_TRIPS * allByHour[hour]!) / allTrips) / (zoneTrips + PRIOR_TRIPS);
       const expected = Math.max(LEAST_EXPECTED, (zoneTrips * hourShare * all[at]!) / allByHour[hour]! || 0);
       const evidence = Math.max(expected, count);
       return {
@@ -41,7 +41,7 @@ function cellsOf(weeks: Map<number, ZoneWeek>, files: number): Cell[] {
         features: featuresOf({ hour, weekday, zone_num: zone, service_zone_num: serviceZone }),
         mean: count / files,
         expected: expected / files,
-        trust: evidence / (evidence + EVEN_AT_TRIPS),
+        credibility: evidence / (evidence + PRIOR_TRIPS),
       };
     });
   });
@@ -75,7 +75,7 @@ function examplesOf(cells: Cell[], files: { span: Span; weeks?: Map<number, Zone
   const examples = collectExamples(FEATURES, cells.length * files.length);
   for (const { span, weeks } of files) {
     const share = span.to - span.from;
-    for (const { zone, hour, features, mean, expected, trust } of cells) {
+    for (const { zone, hour, features, mean, expected, credibility } of cells) {
       examples.add({
         features,
         place: String(zone),
@@ -83,8 +83,8 @@ function examplesOf(cells: Cell[], files: { span: Span; weeks?: Map<number, Zone
         horizon: hour,
         actual: weeks ? (weeks.get(zone)?.trips[hour] ?? 0) : Number.NaN,
         baseline: share * mean,
-        offset: share * trust * mean,
-        scale: share * (1 - trust) * expected,
+        offset: share * credibility * mean,
+        scale: share * (1 - credibility) * expected,
       });
     }
   }

@@ -84,7 +84,7 @@ const zones = route({
 const week = route({
   method: "GET",
   path: "/profile/{zone_id}",
-  summary: "A zone's usual trips by weekday and hour, as a mean per file",
+  summary: "A zone's trips by weekday and hour, as a mean per file",
   parameters: z.object({
     zone_id: z.coerce.number().int(),
     weekday: z.coerce.number().int().min(0).max(6).optional().describe("Monday is 0"),

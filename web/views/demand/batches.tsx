@@ -32,7 +32,7 @@ export function Batches({ dataset, version }: { dataset: string; version: string
                   },
                   {
                     name: "Linear",
-                    role: "rival",
+                    role: "contrast",
                     points: batches.map((each) => ({ x: each.batch, y: each.rmse_linear })),
                   },
                 ]}

@@ -25,14 +25,14 @@ function ZoneWeek({ profile: { dataset, zones, model_version } }: { profile: Rep
   ]);
   return (
     <Card
-      title={`A usual week in zone ${zone_id}`}
+      title={`An average week in zone ${zone_id}`}
       about="Trips by weekday and hour, as a mean per file"
       controls={<Select label="Profile's zone" value={String(zone_id)} options={options} onChange={choose} />}
     >
       <Answered answer={answer}>
         {({ predictions }) => (
           <HeatMap
-            label="Usual trips by weekday and hour"
+            label="Mean trips by weekday and hour"
             unit="Trips"
             skew={1.2}
             columns={HOURS}

@@ -57,7 +57,7 @@ export function Quote({ dataset, from, to, time, miles }: Props): VNode {
                 {route_trips > 0
                   ? `The model knows ${counted(route_trips, "trip")} on this route`
                   : "The model has seen no trip on this route"}
-                , and used {features === "live" ? "the latest" : "the usual"} traffic.
+                , and used {features === "live" ? "the latest" : "average"} traffic.
               </p>
               {notice && <Notice>{notice}</Notice>}
               <SeriesChart

@@ -13,7 +13,7 @@ import { errorText } from "./standing.tsx";
 
 type Day = Model["live"]["days"][number];
 
-/** Where two versions served on one day, the one with more of its cases stands for it. */
+/** Where two versions served on one day, the one with more of its examples stands for it. */
 const oneADay = (days: Day[]): Day[] =>
   [...Map.groupBy(days, ({ day }) => day).values()].map((own) => own.reduce((a, b) => (b.cases >= a.cases ? b : a)));
 
@@ -71,7 +71,7 @@ export function LiveScores({ model: { live } }: { model: Model }): VNode {
           height={220}
           series={[
             { name: "Model", role: "model", points: pointsOf(served, "error") },
-            { name: "Baseline", role: "rival", points: pointsOf(served, "baseline_error") },
+            { name: "Baseline", role: "contrast", points: pointsOf(served, "baseline_error") },
             ...(shadow.length > 0
               ? [{ name: "Staging, in shadow", role: "actual" as const, points: pointsOf(shadow, "error") }]
               : []),
@@ -105,7 +105,7 @@ export function LiveScores({ model: { live } }: { model: Model }): VNode {
               series={[{ name: "Population stability index", role: "model", points: pointsOf(served, "drift") }]}
             />
           ) : (
-            <Empty title="Too few cases a day to measure drift" />
+            <Empty title="Too few predictions a day to measure drift" />
           )}
         </Card>
       </div>

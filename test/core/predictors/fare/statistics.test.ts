@@ -11,7 +11,7 @@ import { meterFare, START, townTrips, zipOf } from "./town.ts";
 
 const END = START + 28 * DAY;
 const TRIPS = townTrips(28, 200);
-const usualFare = (blocks: number) => meterFare(blocks + 0.5, 2 + 3 * (blocks + 0.5));
+const expectedFare = (blocks: number) => meterFare(blocks + 0.5, 2 + 3 * (blocks + 0.5));
 const asked = (from: number, to: number) => ({
   pickupPlace: zipOf(from),
   dropoffPlace: zipOf(to),
@@ -38,7 +38,7 @@ async function examplesOf(trips: typeof TRIPS, purpose: "fit" | "score", setting
   });
 }
 
-describe("what is remembered of fares", () => {
+describe("the fitted statistics of fares", () => {
   it("finds the meter's rates, in spite of flat fares", async () => {
     await using history = await historyOf([TRIPS.map((each, number) => (number % 10 ? each : { ...each, fare: 70 }))]);
     const { base, perMile, perMinute } = (await fare.fitStatistics(history, END)).meters.duration!;
@@ -49,7 +49,7 @@ describe("what is remembered of fares", () => {
     await using history = await historyOf([TRIPS]);
     const statistics = await fare.fitStatistics(history, END);
     expect(routeFare(statistics, 0, 10)).toBeUndefined();
-    expect(fareExample(statistics, "route", asked(0, 10)).offset! / usualFare(10)).toBeCloseTo(1, 1);
+    expect(fareExample(statistics, "route", asked(0, 10)).offset! / expectedFare(10)).toBeCloseTo(1, 1);
     expect(statistics.places.flatMap(({ point }) => point).every(Number.isFinite)).toBe(true);
     for (const inputs of EVERY_INPUTS)
       expect(fareExample(statistics, inputs, asked(0, 99)).features).toHaveLength(FEATURE_NAMES[inputs].length);
@@ -59,19 +59,19 @@ describe("what is remembered of fares", () => {
     await using history = await historyOf([townTrips(28, 200, (day) => (day < 24 ? 1 : 1.3))]);
     const statistics = await fare.fitStatistics(history, END);
     expect(statistics.tariffChanges).toEqual([{ day: START + 24 * DAY, factor: expect.closeTo(1.3, 1) }]);
-    expect(routeFare(statistics, 2, 7)! / usualFare(5)).toBeCloseTo(1.3, 1);
+    expect(routeFare(statistics, 2, 7)! / expectedFare(5)).toBeCloseTo(1.3, 1);
   });
 
-  it("keeps a place's usual fare true to its ensemble of routes after a rise", async () => {
+  it("keeps a place's mean fare true to the routes that it has now, after a rise", async () => {
     // Long trips are rare here, so it is mostly their routes that old trips top up.
     const trips = townTrips(28, 800, (day) => (day < 24 ? 1 : 1.3)).filter(
       (each, at) => each.distanceMiles < 2 || at % 10 === 0,
     );
     await using history = await historyOf([trips]);
     const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
-    const usual = mean((await fare.fitStatistics(history, END)).places.flatMap(({ pickup }) => pickup!.meanFare));
+    const fitted = mean((await fare.fitStatistics(history, END)).places.flatMap(({ pickup }) => pickup!.meanFare));
     const since = trips.filter((each) => each.pickupTime >= START + 24 * DAY).map((each) => each.fare!);
-    expect(usual / mean(since)).toBeCloseTo(1, 1);
+    expect(fitted / mean(since)).toBeCloseTo(1, 1);
   });
 
   it("keeps the files when a short stream follows them years later", async () => {
@@ -79,7 +79,7 @@ describe("what is remembered of fares", () => {
     const validation = (await fare.validation(history))!;
     expect(validation).toMatchObject({ fitFrom: START, end: at("2026-06-01 11:00") });
     expect(validation.baselineOnly).toBeUndefined();
-    expect(routeFare(await fare.fitStatistics(history, validation.end), 2, 7)! / usualFare(5)).toBeCloseTo(1, 1);
+    expect(routeFare(await fare.fitStatistics(history, validation.end), 2, 7)! / expectedFare(5)).toBeCloseTo(1, 1);
   });
 
   it("takes neither one dear day nor a slow climb for a new tariff", () => {

@@ -4,13 +4,18 @@ import type { FileSummary } from "../core/intake/tables.ts";
 import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
 import { readBeside } from "../core/panel/source-file.ts";
 import { hashFile } from "../core/panel/store-file.ts";
-import { openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
+import { type Duck, openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
 import { formatTime } from "../core/time/clock.ts";
 import type { Session } from "./session.ts";
 import { showProgress } from "./terminal/progress.ts";
 import { uploadsFor } from "./uploads.ts";
 
+export const ORDERS = ["pickup", "dropoff"] as const;
+type Order = (typeof ORDERS)[number];
+
 export interface ReplayOptions {
+  /** The time of a trip that sets its turn and its pace, and that `from`, `first` and `last` speak of. */
+  order?: Order | undefined;
   /** How many times faster than life; Infinity is unpaced. */
   speed: number;
   dataset?: string | undefined;
@@ -41,7 +46,7 @@ interface Event {
 const jsonOf = (fields: string): string => `json_merge_patch('{}', to_json({${fields}}))::VARCHAR`;
 const localText = (column: string): string => `strftime(${column}, '%Y-%m-%dT%H:%M:%S')`;
 
-function eventsSql({ kind, dataset, places }: FileSummary, fileHash: string): string {
+function eventsSql({ kind, dataset, places }: FileSummary, fileHash: string, order: Order): string {
   if (kind === "readings") {
     const fields = `sensor_id: sensor_id, "timestamp": "timestamp", speed: speed, speed_mph: speed, volume: volume, occupancy: occupancy,
       latitude: latitude, longitude: longitude, dataset: ${sqlText(dataset)}`;
@@ -50,7 +55,14 @@ function eventsSql({ kind, dataset, places }: FileSummary, fileHash: string): st
   const fields = `pickup_time: ${localText("pickup_time")}, dropoff_time: ${localText("dropoff_time")}, pickup_place: pickup_place,
     dropoff_place: dropoff_place, distance_miles: distance_miles, fare: fare, total: total, dataset: ${sqlText(dataset)},
     places: ${sqlText(places!)}, event_id: ${sqlText(`${fileHash.slice(0, 16)}-`)} || source_row`;
-  return `SELECT pickup_time AS local, epoch_ms(pickup_time) AS "at", pickup_place AS key, source_row AS tie, ${jsonOf(fields)} AS json FROM kept`;
+  // When the clocks go back, a drop-off can read earlier than its pickup. Such a trip goes at pickup, as one with none does.
+  const sent = order === "dropoff" ? "greatest(dropoff_time, pickup_time)" : "pickup_time";
+  return `SELECT ${sent} AS local, epoch_ms(${sent}) AS "at", pickup_place AS key, source_row AS tie, ${jsonOf(fields)} AS json FROM kept`;
+}
+
+async function requireDropoffs(duck: Duck, { kind }: FileSummary, path: string): Promise<void> {
+  if (kind === "trips" && (await duck.all("FROM kept WHERE dropoff_time IS NOT NULL LIMIT 1")).length > 0) return;
+  throw new InputError(`${path} has no drop-off times to send it by. Leave out --order dropoff.`);
 }
 
 const PAGE = 50_000;
@@ -60,7 +72,7 @@ const MOST_IN_A_CALL = 500;
 export async function replayFile(
   session: Session,
   path: string,
-  { speed, dataset, from, limit }: ReplayOptions,
+  { speed, dataset, from, limit, order = "pickup" }: ReplayOptions,
 ): Promise<Replayed> {
   const { stores, settings, stack } = session;
   const [upload, ...others] = uploadsFor([path], { dataset });
@@ -76,10 +88,11 @@ export async function replayFile(
   );
   if (summary.kind !== "readings" && summary.kind !== "trips")
     throw new InputError(`${path} holds ${summary.kind}. Only readings and trips have a stream; drop it instead.`);
+  if (order === "dropoff") await requireDropoffs(duck, summary, path);
   const name = summary.kind === "readings" ? "trafficEvents" : "tripEvents";
   const stream = stores.stream(name);
 
-  await duck.run(`CREATE TABLE events AS SELECT * EXCLUDE (tie) FROM (${eventsSql(summary, await hashFile(upload!.path))})
+  await duck.run(`CREATE TABLE events AS SELECT * EXCLUDE (tie) FROM (${eventsSql(summary, await hashFile(upload!.path), order)})
     ${from === undefined ? "" : `WHERE local >= ${sqlTime(from)}`} ORDER BY "at", tie, key ${limit ? `LIMIT ${limit}` : ""}`);
   const [{ total }] = (await duck.all("SELECT count(*) AS total FROM events")) as [{ total: number }];
   using progress = showProgress("Sending", total);

@@ -1,5 +1,5 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { type ReplayOptions, replayFile } from "../replay-file.ts";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { ORDERS, type ReplayOptions, replayFile } from "../replay-file.ts";
 import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { localTime, wholeNumber } from "../terminal/arguments.ts";
@@ -23,6 +23,11 @@ export function register(program: Command): void {
     .description("Send a file's readings or trips to Kinesis, in time order")
     .argument("<file>")
     .option("--speed <n>", 'how many times faster than life; "max" is unpaced', speedOf, 300)
+    .addOption(
+      new Option("--order <time>", "which of a trip's times it is sent at; a fleet reports at drop-off")
+        .choices(ORDERS)
+        .default("pickup"),
+    )
     .option("--from <time>", "begin at this local time", localTime)
     .option("--limit <n>", "send no more than this many", wholeNumber)
     .option("--dataset <name>", "the data set that they belong to")
@@ -32,6 +37,7 @@ export function register(program: Command): void {
       examples(
         "replay readings.csv --from 2012-06-27 --speed 600",
         "replay green_tripdata_2024-03.parquet --speed max",
+        "replay green_tripdata_2024-03.parquet --order dropoff",
       ),
     )
     .action(run);

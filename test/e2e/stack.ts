@@ -42,9 +42,9 @@ export async function freePort(): Promise<number> {
 
 /**
  * Deploys a stack in a fresh home, on a free port. While developing, set STREETCAST_TEST_HOME to a folder: the stack
- * there is then used, redeployed if need be, and left running with its data.
+ * there is then used, redeployed if need be, and left running with its data. `cli` may be another checkout's.
  */
-export async function startStack(settings: SettingsInput = {}): Promise<TestStack> {
+export async function startStack(settings: SettingsInput = {}, cli = CLI): Promise<TestStack> {
   const kept = process.env.STREETCAST_TEST_HOME;
   const folder = await mkdtemp(join(tmpdir(), "streetcast-test-"));
   const home = kept ? resolve(kept) : join(folder, "home");
@@ -57,7 +57,7 @@ export async function startStack(settings: SettingsInput = {}): Promise<TestStac
   };
   await writeFile(env.STREETCAST_CONFIG, JSON.stringify(settings));
 
-  const streetcast = (...args: string[]): Promise<Outcome> => run(process.execPath, [CLI, ...args], env);
+  const streetcast = (...args: string[]): Promise<Outcome> => run(process.execPath, [cli, ...args], env);
   async function json<Document>(...args: string[]): Promise<Document> {
     const { code, stdout, stderr } = await streetcast(...args, "--json");
     if (code !== 0) throw new Error(`streetcast ${args.join(" ")} exited with ${code}:\n${stderr}`);

@@ -10,11 +10,12 @@ import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
 import { lakeOfFiles } from "../core/panel/local.ts";
 import { openHistory } from "../core/panel/open.ts";
-import { comingExamples } from "../core/predictors/demand/examples.ts";
-import { demand } from "../core/predictors/demand/index.ts";
-import { loadNewest, refresh } from "../core/predictors/demand/refresh.ts";
-import { BANDS } from "../core/predictors/demand/target-models.ts";
+import { DEMAND, demand } from "../core/predictors/demand/index.ts";
+import { demandPublication } from "../core/predictors/demand/pages.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
+import { layoutOf, type SeriesStatistics } from "../core/series/layout.ts";
+import { newestFrame } from "../core/series/load.ts";
+import { refreshOf } from "../core/series/publish.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { realData } from "./harness/real-data.ts";
 import { measured, skipped } from "./harness/report.ts";
@@ -34,26 +35,26 @@ async function compare(paths: string[], rounds: number): Promise<void> {
     predictor: demand,
     history,
     validation,
-    part: BANDS[0]!.targetModel.part,
+    part: "all",
     fitter,
     log,
     lake,
     folder: FOLDER,
   });
-  await using model = await loadModel(lake, FOLDER, final, "bench");
-  const pickups = (await loadNewest(history))!;
+  await using model = await loadModel<SeriesStatistics>(lake, FOLDER, final, "bench");
+  const layout = layoutOf(DEMAND, model.statistics);
+  const frame = await newestFrame(DEMAND, history, layout);
 
   await using opened = new AsyncDisposableStack();
   const runs: (() => Promise<unknown>)[] = [];
-  for (const band of BANDS) {
-    const examples = comingExamples(pickups, band, pickups.hours.known.lastIndexOf(1));
-    for (const { file, features } of final.heads[band.targetModel.name]!.members ?? []) {
+  for (const { targetModel, examples } of (await refreshOf(DEMAND, history, model))!.predicted) {
+    for (const { file, features } of final.heads[targetModel.name]!.members ?? []) {
       const [graph, matrix] = [
         opened.use(await openGraph((await lake.get(FOLDER + file))!)),
         matrixFor(examples, features),
       ];
       runs.push(() => graph.run(matrix, features.length));
-      print(`${file}: ${figure(examples.count)} cases`);
+      print(`${file}: ${figure(examples.count)} examples`);
     }
   }
 
@@ -63,16 +64,16 @@ async function compare(paths: string[], rounds: number): Promise<void> {
         for (const run of runs) await run();
       },
       // A copy, so that nothing derived in an earlier round is used again.
-      () => refresh({ ...pickups }, model, history.places),
+      async () => demandPublication((await refreshOf(DEMAND, history, model, frame.afresh()))!),
       async () => {
         await using fresh = await openHistory(lake, local.manifest(), settings);
-        await loadNewest(fresh);
+        await newestFrame(DEMAND, fresh, layout);
       },
     ],
     { rounds, warmUp: 3 },
   );
   measured("ONNX Runtime alone", median(bare), "ms");
-  measured(`Refresh of ${pickups.rates.size} zones: features, models, intervals and records`, median(whole), "ms");
+  measured(`Refresh of ${frame.series.length} zones: features, models, intervals and records`, median(whole), "ms");
   measured("Reading its history from a lake on disk (a store call)", median(reading), "ms");
   measured("Refresh over ONNX Runtime alone", median(whole) / median(bare), "times", { atMost: 3 });
 }

@@ -6,7 +6,8 @@ import { cachedSync, digest, forgetUnused } from "../layers/cache.ts";
 import { LAYER_NAMES, LAYERS, type LayerName } from "../layers/native.ts";
 import { writeDashboardPage } from "./dashboard-page.ts";
 import { FUNCTION_NAMES } from "./function-table.ts";
-import { BUNDLED_FOLDERS, modulePath, ROOT, sourceDigest } from "./sources.ts";
+import { codeDigest, withModules } from "./modules.ts";
+import { modulePath, ROOT, sourceDigest } from "./sources.ts";
 
 // Bundled CommonJS packages call require for Node's own modules, and an ES module has none.
 const BANNER = `import { createRequire as createRequireForBundle } from "node:module";
@@ -38,11 +39,12 @@ function bundle(entryPoints: Record<string, string>, outdir: string): void {
   });
 }
 
-function codeFolder(): string {
+function codeFolder(modules: string[]): string {
   forgetUnused("code-");
-  return cachedSync(`code-${sourceDigest(...BUNDLED_FOLDERS)}`, (folder) => {
+  return cachedSync(`code-${codeDigest(modules)}`, (folder) => {
     const handlers = FUNCTION_NAMES.map((name) => [`${name}/index`, modulePath(`functions/${name}`)]);
-    bundle({ ...Object.fromEntries(handlers), "trainer/task": modulePath("trainer/task") }, folder);
+    const entryPoints = { ...Object.fromEntries(handlers), "trainer/task": modulePath("trainer/task") };
+    bundle(withModules(entryPoints, modules), folder);
     writeDashboardPage(join(folder, "dashboard"));
     for (const name of ["Dockerfile", "requirements.txt", "fit"]) {
       const filter = (path: string): boolean => !path.endsWith("__pycache__");
@@ -56,7 +58,7 @@ function codeFolder(): string {
  * the code, since a function's environment holds only 4 KB.
  */
 export function bundlesFolder(settings: Settings): string {
-  const code = codeFolder();
+  const code = codeFolder(settings.modules);
   const literal = JSON.stringify(JSON.stringify(settings));
   forgetUnused("bundles-");
   return cachedSync(`bundles-${digest(code, literal)}`, (folder) => {

@@ -1,8 +1,7 @@
 import { TABLES } from "../core/intake/tables.ts";
 import { FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
 import { STREAMED } from "../core/panel/manifest.ts";
-import { DEMAND_FILES } from "../core/predictors/demand/publish.ts";
-import { demandColumns } from "../core/predictors/demand/records.ts";
+import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
 import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
 import { SPEED_RECORD } from "../core/predictors/speed/records.ts";
 import { FOLDERS } from "../core/predictors/speed/served.ts";
@@ -52,9 +51,9 @@ function zonedTables(places: "tlc" | "own", suffix: string): Record<string, Lake
     [`latest_forecast${suffix}`]: { ...forecasts, folder: "predictions/latest" },
     [`forecast_history${suffix}`]: { ...forecasts, folder: "predictions/history" },
     [`demand_predictions${suffix}`]: {
-      folder: DEMAND_FILES.folder,
+      folder: DEMAND_LOG.folder,
       partitions: BY_DAY,
-      columns: { ...demandColumns(places), data_through: "TIMESTAMP" },
+      columns: { ...DEMAND_LOG.columns(places), data_through: "TIMESTAMP" },
     },
   };
 }

@@ -6,6 +6,7 @@ import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IStateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
+import { loadModules } from "../core/config/file.ts";
 import { parseSettings, type SettingsInput } from "../core/config/settings.ts";
 import { Service } from "./service.ts";
 import { checkStage } from "./stage.ts";
@@ -26,9 +27,9 @@ export interface StreetcastProps {
    * @default a new VPC with public subnets and no NAT gateway
    */
   readonly vpc?: IVpc;
-  /** @default all five */
-  readonly predictors?: PredictorName[];
-  /** What streetcast.config.json would hold. */
+  /** @default all five, and those of `settings.modules` */
+  readonly predictors?: (PredictorName | (string & {}))[];
+  /** What streetcast.config.json would hold. Paths in `modules` start from the working folder. */
   readonly settings?: SettingsInput;
   /**
    * Where to put the buckets, tables, streams and tokens, such as a stack of their own.
@@ -53,9 +54,10 @@ export class Streetcast extends Construct {
   constructor(scope: Construct, id: string, props: StreetcastProps = {}) {
     super(scope, id);
     const { stage = "dev", vpc, settings = {}, predictors = settings.predictors, storageScope = this } = props;
+    const parsed = parseSettings({ ...settings, predictors }, `The props of ${this.node.path}`);
     const plan = {
       stage: checkStage(stage),
-      settings: parseSettings({ ...settings, predictors }, `The props of ${this.node.path}`),
+      settings: { ...parsed, modules: loadModules(parsed.modules, process.cwd()) },
       target: TARGETS.aws,
     };
     const storage = new Storage(storageScope, "Storage", plan);

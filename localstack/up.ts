@@ -4,7 +4,8 @@ import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from
 import { InputError } from "../core/errors.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import { digest, exclusively } from "../layers/cache.ts";
-import { BUNDLED_FOLDERS, modulePath, sourceDigest } from "../lib/sources.ts";
+import { codeDigest } from "../lib/modules.ts";
+import { modulePath } from "../lib/sources.ts";
 import {
   busyPortAdvice,
   checkpoint,
@@ -96,7 +97,7 @@ async function bringUp(settings: Settings, say: Say): Promise<void> {
   const { borrowed, emulator, endpoint = "", target, fingerprint: deployed, runner, recovering } = readRecord();
   if (!borrowed) await waitForEmulator(emulator!, endpoint);
 
-  const fingerprint = digest(sourceDigest(...BUNDLED_FOLDERS), JSON.stringify(settings));
+  const fingerprint = digest(codeDigest(settings.modules), JSON.stringify(settings));
   if (fingerprint !== deployed) {
     say("Deploying the stacks");
     updateRecord({ fingerprint: undefined });

@@ -7,10 +7,10 @@ import type { Ensemble } from "../../core/learning/model.ts";
 import type { Scores } from "../../core/learning/scores.ts";
 import { backtest } from "../../core/pipeline/backtest.ts";
 import { type BacktestSummary, summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
-import { predictorNamed } from "../../core/predictors/index.ts";
 import type { Log } from "../../core/stores/context.ts";
 import { copyToParquet, tableOf } from "../../core/stores/parquet.ts";
 import { startLocalFitter } from "../fitter.ts";
+import { configuredPredictor } from "../predictors.ts";
 import { localTime } from "../terminal/arguments.ts";
 import { examples, figure, note, print, printJson } from "../terminal/output.ts";
 import { describeEnsemble, scoresTable } from "../terminal/scores.ts";
@@ -50,7 +50,7 @@ function printSummary(summary: BacktestSummary): void {
 }
 
 async function run(name: string, paths: string[], options: Options): Promise<void> {
-  const predictor = predictorNamed(name);
+  const predictor = configuredPredictor(name);
   const { from } = options;
   const html = options.html === true ? `backtest-${name}.html` : options.html;
   for (const file of [options.out, html]) {
@@ -95,7 +95,7 @@ export function register(program: Command): void {
   program
     .command("backtest")
     .description("Fit on what lies before a time, predict the rest, and score it beside the simple baseline")
-    .argument("<predictor>", "forecast, speed, fare or demand")
+    .argument("<predictor>", "forecast, speed, fare, demand, or one that the setting `modules` adds")
     .argument("<file...>", "local files; no stack is needed")
     .requiredOption("--from <time>", "the first scored moment, in local time", localTime)
     .option("--out <file>", "write the predictions as Parquet")

@@ -14,14 +14,15 @@ interface Options extends StackOptions {
   json?: boolean;
 }
 
-/** The answer of any `/demand` route, with a line for each zone and hour. */
-function demandTable({ dataset, data_through, model_version, notice, predictions }: DemandReply): string {
+/** The answer of any `/demand` route, with a line for each zone and step. */
+function demandTable({ dataset, data_through, model_version, notice, step_minutes, predictions }: DemandReply): string {
   const rows = predictions.map(({ hour, zone_id, zone, borough, predicted_trips, lower, upper }) => [
     hour.slice(0, 16),
     `${zone_id} ${zone ?? borough ?? ""}`.trim(),
     ...[predicted_trips, lower, upper].map((trips) => figure(trips, 1)),
   ]);
-  const heading = `Pickups an hour (${dataset}, newest complete hour ${data_through.slice(0, 16)}, model ${model_version})`;
+  const [per, step] = step_minutes === 60 ? ["an hour", "hour"] : [`in ${step_minutes} minutes`, "step"];
+  const heading = `Pickups ${per} (${dataset}, newest complete ${step} ${data_through.slice(0, 16)}, model ${model_version})`;
   return [heading, table(["Hour", "Zone", "Pickups", "From", "To"], rows), ...(notice ? [notice] : [])].join("\n\n");
 }
 
@@ -46,11 +47,11 @@ async function show(zone: string | undefined, options: Options): Promise<void> {
 
 export function register(program: Command): void {
   withStackOptions(program.command("demand"))
-    .description("show the busiest zones of a coming hour, or one zone's next 24 hours")
-    .argument("[zone]", "show this zone, hour by hour")
+    .description("show the busiest zones of a coming hour, or one zone's coming hours")
+    .argument("[zone]", "show this zone, step by step")
     .option("--hour <hour>", "the hour to rank: 0 to 23, or a local time (default: the next)")
     .option("--limit <count>", "how many zones to rank (default: 10)")
-    .option("--hours <count>", "only a zone's first hours, from 1 to 24")
+    .option("--hours <count>", "only a zone's first hours, up to demand.horizonHours")
     .option("--dataset <name>", "the data set, where there are several")
     .option("--json", "print the API's answer")
     .addHelpText("after", examples("demand", "demand --hour 18 --limit 5", "demand 74 --hours 6"))

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../core/errors.ts";
 import type { AreaAnswer } from "../../core/predictors/forecast/answers.ts";
-import type { Target } from "../../core/predictors/forecast/days.ts";
+import type { Target } from "../../core/predictors/forecast/measures.ts";
 import { parseLocal, weekdayOf } from "../../core/time/clock.ts";
 import { withQuery } from "../query.ts";
 import { openSession } from "../session.ts";
@@ -11,6 +11,7 @@ import { type Cell, examples, figure, print, printJson, table } from "../termina
 type Days = AreaAnswer["totals"];
 
 interface Options extends StackOptions {
+  from?: string;
   days?: string;
   zone?: string;
   revenue?: boolean;
@@ -27,10 +28,11 @@ const sumOf = (days: Days, target: Target): number =>
   days.reduce((sum, day) => sum + (day[`predicted_${target}`] ?? 0), 0);
 
 function framed(answer: AreaAnswer, what: string, body: string): string {
-  const { dataset, data_through, model_version, notice, totals } = answer;
+  const { dataset, data_through, model_version, notice, totals, next_from } = answer;
   const dates = `${totals[0]?.forecast_date} to ${totals.at(-1)?.forecast_date}`;
   const heading = `${what}, ${dates} (${dataset}, data through ${data_through}, model ${model_version})`;
-  return [heading, body, ...(notice ? [notice] : [])].join("\n\n");
+  const more = next_from && `One answer holds no more days. See the rest with --from ${next_from}.`;
+  return [heading, body, more, notice].filter(Boolean).join("\n\n");
 }
 
 /** A line for each of `lines`, then the answer's total and its interval, with a column for each day. */
@@ -74,8 +76,8 @@ export function zoneTable(answer: AreaAnswer, target: Target = "trips"): string 
 }
 
 async function show(borough: string | undefined, options: Options): Promise<void> {
-  const { days, zone, dataset } = options;
-  const path = withQuery(`/predictions/${encodeURIComponent(borough ?? "all")}`, { days, zone, dataset });
+  const { from, days, zone, dataset } = options;
+  const path = withQuery(`/predictions/${encodeURIComponent(borough ?? "all")}`, { from, days, zone, dataset });
   const session = await openSession(options);
   const answer = await session.api<AreaAnswer>(path);
   if (options.json) return printJson(answer);
@@ -89,11 +91,15 @@ export function register(program: Command): void {
   withStackOptions(program.command("forecast"))
     .description("show next week's forecast by borough, or for a borough's zones")
     .argument("[borough]", "list this borough's zones; also bronx_si, or all")
-    .option("--days <count>", "only the first days, from 1 to 7")
+    .option("--from <date>", "the first day, as YYYY-MM-DD (default: the one after the newest complete day)")
+    .option("--days <count>", "how many days, up to forecast.horizonDays (default: 7)")
     .option("--zone <id>", "only this zone")
     .option("--revenue", "show each day's revenue in place of its trips")
     .option("--dataset <name>", "the data set, where there are several")
     .option("--json", "print the API's answer")
-    .addHelpText("after", examples("forecast", "forecast brooklyn --days 3", "forecast --zone 74 --revenue"))
+    .addHelpText(
+      "after",
+      examples("forecast", "forecast brooklyn --days 3", "forecast --zone 74 --revenue", "forecast --from 2024-04-29"),
+    )
     .action(show);
 }

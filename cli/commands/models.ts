@@ -3,11 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { viewModels } from "../../core/api/views/models.ts";
 import { readProgress } from "../../core/pipeline/progress.ts";
-import { predictorNamed } from "../../core/predictors/index.ts";
 import { ALIASES, type Alias, type Aliases, listMoves } from "../../core/registry/aliases.ts";
 import { promote, type Reason, resolveVersion, rollBack } from "../../core/registry/by-hand.ts";
 import { chooseDataset } from "../../core/registry/datasets.ts";
 import { type ModelId, readRecord } from "../../core/registry/versions.ts";
+import { configuredPredictor } from "../predictors.ts";
 import { openSession, type Session } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { examples, note, print, printJson } from "../terminal/output.ts";
@@ -16,7 +16,7 @@ import { describeVersion, versionsTable } from "../terminal/versions.ts";
 type Options = StackOptions & { dataset?: string; json?: boolean; why?: string };
 
 async function open(predictor: string, options: Options): Promise<{ session: Session; id: ModelId }> {
-  predictorNamed(predictor);
+  configuredPredictor(predictor);
   const session = await openSession(options);
   return {
     session,
@@ -30,7 +30,7 @@ const reasonOf = ({ why }: Options, otherwise: string): Reason => ({
 });
 
 async function list(predictor: string | undefined, options: Options): Promise<void> {
-  if (predictor) predictorNamed(predictor);
+  if (predictor) configuredPredictor(predictor);
   const { stores } = await openSession(options);
   const models = await viewModels(stores.catalog, {
     predictor,

@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import { InputError } from "../../core/errors.ts";
 import { readHoldings } from "../../core/panel/catalog.ts";
 import { requestTraining } from "../../core/pipeline/runs.ts";
-import { predictorNamed, predictorsFor } from "../../core/predictors/index.ts";
+import { predictorsFor } from "../../core/predictors/index.ts";
 import { byPreference } from "../../core/registry/datasets.ts";
+import { configuredPredictor } from "../predictors.ts";
 import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { examples, print, printJson } from "../terminal/output.ts";
@@ -13,7 +14,7 @@ async function run(
   name: string,
   options: StackOptions & { dataset?: string; wait?: boolean; json?: boolean },
 ): Promise<void> {
-  const predictor = predictorNamed(name);
+  const predictor = configuredPredictor(name);
   const session = await openSession(options);
   const { stores, settings } = session;
   const able = (await readHoldings(stores.catalog)).datasets.filter(({ kinds }) =>

@@ -1,8 +1,23 @@
 import { existsSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
 import { InputError, messageOf } from "../errors.ts";
+import { addPredictor } from "../predictors/added.ts";
 import type { Settings } from "../settings/settings.ts";
 import { parseSettings } from "./settings.ts";
+
+/** Adds each module's predictor, and gives its absolute path. */
+export function loadModules(modules: string[], folder: string): string[] {
+  return modules.map((module) => {
+    const path = resolve(folder, module);
+    try {
+      addPredictor(createRequire(path)(path).default);
+    } catch (error) {
+      throw new InputError(`modules: ${path} could not be loaded: ${messageOf(error).split("\nRequire stack")[0]}`);
+    }
+    return path;
+  });
+}
 
 /** Reads the file named by STREETCAST_CONFIG, or else the working folder's streetcast.config.json if there is one. */
 export function loadSettings(): Settings {
@@ -15,5 +30,6 @@ export function loadSettings(): Settings {
   } catch (error) {
     throw new InputError(`${path} could not be read as JSON: ${messageOf(error)}`);
   }
-  return parseSettings(given, path);
+  const settings = parseSettings(given, path);
+  return { ...settings, modules: loadModules(settings.modules, dirname(path)) };
 }

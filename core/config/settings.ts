@@ -5,6 +5,7 @@ import { learningSettings } from "../learning/settings.ts";
 import { monitoringSettings } from "../monitoring/settings.ts";
 import { panelSettings } from "../panel/settings.ts";
 import { pipelineSettings } from "../pipeline/settings.ts";
+import { addedSettings } from "../predictors/added.ts";
 import { demandSettings } from "../predictors/demand/settings.ts";
 import { fareSettings } from "../predictors/fare/settings.ts";
 import { forecastSettings } from "../predictors/forecast/settings.ts";
@@ -19,6 +20,7 @@ const settingsSchema = z.strictObject({
   ...learningSettings,
   ...monitoringSettings,
   ...pipelineSettings,
+  ...addedSettings,
   forecast: forecastSettings,
   speed: speedSettings,
   fare: fareSettings,

@@ -4,7 +4,32 @@ import { baselineTargetModel, estimate, type FittedTargetModel, type GraphFile }
 import type { Model } from "./model.ts";
 import { type Graph, openGraph } from "./runtime.ts";
 
-export const BUNDLE_FORMAT = 1;
+export const BUNDLE_FORMAT = 2;
+
+/** Features that format 1 stored under other names. */
+const RENAMED_FEATURES = new Map([
+  ["usual", "seasonal_profile"],
+  ["usual_hour_before", "past_weeks_step_before"],
+  ["usual_hour_after", "past_weeks_step_after"],
+  ["last_hour_pickups", "last_step_pickups"],
+  ["last_hour_usual", "last_step_profile"],
+  ["city_surprise", "city_residual"],
+  ["unrest", "residual_scale"],
+  ["usual_error", "error_scale"],
+]);
+
+/** What a stored feature is called among `names`. A predictor that still has the stored name keeps it. */
+export const currentName = (stored: string, names: readonly string[]): string =>
+  names.includes(stored) ? stored : (RENAMED_FEATURES.get(stored) ?? stored);
+
+function withCurrentNames(fitted: FittedTargetModel, names: readonly string[]): FittedTargetModel {
+  const renamed = <Stored extends GraphFile>(graph: Stored): Stored => ({
+    ...graph,
+    features: graph.features.map((stored) => currentName(stored, names)),
+  });
+  const { members, spreadModel } = fitted;
+  return { ...fitted, members: members?.map(renamed) ?? null, spreadModel: spreadModel && renamed(spreadModel) };
+}
 
 /** A model as it is stored: this, as JSON, beside the files that it names. */
 export interface Bundle {
@@ -67,9 +92,10 @@ export async function loadModel<Statistics>(
     fittedThrough: bundle.fitted_through,
     conformalFactor: 1,
     predict(targetModel, examples) {
+      const fitted = bundle.heads[targetModel.name] ?? baselineTargetModel(bundle.level);
       return estimate(
         targetModel,
-        bundle.heads[targetModel.name] ?? baselineTargetModel(bundle.level),
+        bundle.format === 1 ? withCurrentNames(fitted, examples.names) : fitted,
         examples,
         graphOf,
         model.conformalFactor,

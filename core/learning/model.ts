@@ -31,6 +31,8 @@ export interface TargetModel {
   part: string;
   /** Target models with the same target are scored and gated together. */
   target: string;
+  /** The first and last horizon that it serves, where target models share a target and differ by these. */
+  horizons?: [number, number];
   features: readonly string[];
   candidates: Candidate[];
   /** What validation chooses among, beside the baseline; the first wins a tie. By default, each candidate alone. */

@@ -1,3 +1,4 @@
+import { currentName } from "../learning/bundle.ts";
 import { featureOf } from "../learning/examples.ts";
 import type { FitReport } from "../learning/fit-target.ts";
 import type { Predicted } from "../learning/model.ts";
@@ -24,6 +25,7 @@ export function scoreDays(
         const rows = days.get(own)!.flatMap((each, row) => (each === day ? [row] : []));
         const watched = Object.entries(reports.find(({ name }) => name === own.targetModel.name)?.watched ?? {});
         return watched
+          .map(([stored, percentiles]) => [currentName(stored, own.examples.names), percentiles] as const)
           .filter(([feature]) => own.examples.names.includes(feature))
           .map(([feature, percentiles]) => ({
             feature,

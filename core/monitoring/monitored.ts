@@ -18,5 +18,5 @@ export interface Served {
 /** All that monitoring knows of a predictor. */
 export interface Monitored<Statistics = unknown> extends Learner<Statistics> {
   /** What was predicted for the span, shadow predictions included, for monitoring to join to actual values. */
-  served?(history: History, lake: Lake, span: Span): Promise<Served[]>;
+  served?(history: History, lake: Lake, span: Span, statistics: Statistics): Promise<Served[]>;
 }

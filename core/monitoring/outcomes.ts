@@ -14,12 +14,14 @@ export function joinServed(served: Served[], known: Predicted[]): Map<string, Pr
   const horizons = new Set(known.flatMap(({ examples }) => [...new Set(examples.horizon)]));
   for (const { targetModel, examples } of known) {
     const ownHorizons = new Set(examples.horizon);
+    const [nearest, furthest] = targetModel.horizons ?? [-Infinity, Infinity];
     const matches = new Map<string, { row: number; given: Served }>();
     for (let row = 0; row < examples.count; row++) {
       const moment = momentOf(targetModel.target, examples.place[row]!, examples.time[row]!);
       for (const given of byMoment.get(moment) ?? []) {
         // Target models may share a target and differ by horizon.
         if (horizons.has(given.horizon) && !ownHorizons.has(given.horizon)) continue;
+        if (given.horizon < nearest || given.horizon > furthest) continue;
         // A prediction that was logged twice counts once.
         const name = `${given.version}\n${given.horizon}\n${moment}`;
         if (!matches.has(name) || examples.horizon[row] === given.horizon) matches.set(name, { row, given });

@@ -81,7 +81,7 @@ export async function scoreSpan(
     ...(aliases?.earlier ?? []),
     ...(aliases?.moves ?? []).map(({ alias, to }) => alias === "prod" && to),
   ];
-  const logged = joinServed((await predictor.served?.(history, stores.lake, span)) ?? [], known);
+  const logged = joinServed((await predictor.served?.(history, stores.lake, span, model.statistics)) ?? [], known);
   for (const [version, predicted] of logged)
     await score(predicted, { version, role: wereServed.includes(version) ? "prod" : "shadow", source: "logged" });
 

@@ -22,7 +22,7 @@ const LEAST_UNSEEN_SHARE = 0.25;
 
 /**
  * The champion's answers for the gate's window. Undefined if it has no claim to stay: it is only the baseline, it saw
- * half of a drop, or it is damaged.
+ * half of a drop, it predicts another step or horizon, or it is damaged.
  */
 export async function scoreChampion(
   version: string,
@@ -38,6 +38,7 @@ export async function scoreChampion(
     const record = await readRecord(stores.lake, id, version);
     if (!record || record.notice || sawHalfOfADrop(record, history)) return undefined;
     let model = opened.use(await loadVersion(stores.lake, id, version));
+    if (predictor.comparable?.(model.statistics, history) === false) return undefined;
     // If it has seen the window, its trial twin, which stopped short of its own, stands in for it.
     if (window.to - model.fittedThrough < LEAST_UNSEEN_SHARE * (window.to - window.from)) {
       model = opened.use(await loadVersion(stores.lake, id, version, "validationFit"));

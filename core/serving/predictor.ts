@@ -26,11 +26,15 @@ export interface Predictor<Statistics = unknown> extends Monitored<Statistics> {
   publish?(history: History, model: Model<Statistics>, services: Services): Promise<void>;
   /** Changes whenever the data that `publish` reads does. By default, whenever any of the data does. */
   publishedFrom?(history: History): Promise<string>;
+  /** Whether a version with these statistics predicts what one fitted now would. If not, the gate does not compare them. */
+  comparable?(statistics: Statistics, history: History): boolean;
   /** Runs in the hourly round, once for the whole stack. */
   hourly?(services: Services): Promise<void>;
   /** Maintenance compacts these. */
   logs?: PredictionLog[];
   routes: Route[];
+  /** Set for a series predictor that has no routes of its own, and is served under /series. */
+  listing?: { title: string; targets: string[] };
 
   backtest?: {
     /** A function where they depend on the data set, as a place's type does. */

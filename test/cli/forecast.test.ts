@@ -18,6 +18,7 @@ const ABOUT = {
   dataset: "green",
   model_version: "v20240301-1",
   data_through: "2024-02-29",
+  horizon_days: 7,
   interval_level: 0.95,
 };
 

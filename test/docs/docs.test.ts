@@ -11,7 +11,7 @@ import { backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { parseLocal } from "../../core/time/clock.ts";
-import { duration } from "../../examples/duration/index.ts";
+import dropoffs from "../../examples/dropoffs/index.ts";
 import { blocksOf, PAGES, ROOT, textOf } from "./pages.ts";
 
 const settings = parseSettings();
@@ -66,17 +66,22 @@ it("lists every command, route and setting", () => {
 it("has an example predictor that beats its baseline, and gets a report like the others", async () => {
   const folder = mkdtempSync(join(tmpdir(), "example-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const { trips } = await writeSampleFiles(folder, { tripDays: 40, tripsPerDay: 300, readingDays: 1, profileFiles: 1 });
+  const { trips } = await writeSampleFiles(folder, {
+    tripDays: 40,
+    tripsPerDay: 3000,
+    readingDays: 1,
+    profileFiles: 1,
+  });
   await using result = await backtest({
-    predictor: duration,
+    predictor: dropoffs,
     paths: trips,
     from: parseLocal("2025-06-23"),
     settings,
     startFitter: startLocalFitter,
   });
   const summary = summariseBacktest(result);
-  expect(summary.targets.minutes.mae).toBeLessThan(0.9 * summary.targets.minutes.baseline.mae);
-  expect(Math.abs(summary.targets.minutes.coverage - 95)).toBeLessThan(2.5);
+  expect(summary.targets.dropoffs.mae).toBeLessThan(0.9 * summary.targets.dropoffs.baseline.mae);
+  expect(Math.abs(summary.targets.dropoffs.coverage - 95)).toBeLessThan(2.5);
 
   const page = backtestPage(result, { ...summary, dataset: "<script>" });
   expect(page.match(/<svg/g)).toHaveLength(7);

@@ -4,11 +4,12 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { type Session, sessionOn } from "../../cli/session.ts";
 import { type AreaAnswer, answerForArea, type ZoneAnswer } from "../../core/predictors/forecast/answers.ts";
-import { type Published, writePages } from "../../core/predictors/forecast/pages.ts";
+import { type Published, pagesFor } from "../../core/predictors/forecast/pages.ts";
 import { amountsSchema, NO_AMOUNTS } from "../../core/predictors/forecast/records.ts";
 import { areasOf, withGroups } from "../../core/predictors/forecast/zones.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
+import { publishSnapshot } from "../../core/stores/snapshots.ts";
 import { startStack, type TestStack } from "./stack.ts";
 
 type Row = Record<string, number | string>;
@@ -110,6 +111,8 @@ describe("a deployed forecast", () => {
     ["zones/999", 404, /no zone "999"/],
     ["all?dataset=yellow", 404, /one for: sample/],
     ["all?days=8", 400, /from 1 to 7/],
+    ["all?from=2025-06-08", 400, /from 2025-06-01 to 2025-06-07/],
+    ["all?from=June", 400, /YYYY-MM-DD/],
     ["all?days=two", 400, /from 1 to 7/],
   ])("refuses /predictions/%s with %i, and says why", async (path, status, message) => {
     const headers = { authorization: `Bearer ${await session.token()}` };
@@ -126,6 +129,9 @@ describe("a deployed forecast", () => {
     expect(stdout).toMatch(/^Borough +Sun 1 +Mon 2 .* Sat 7 +Trips +Revenue\nManhattan /m);
     expect(stdout).toMatch(new RegExp(`^Total +${sunday} `, "m"));
     expect((await stack.streetcast("forecast", "manhattan", "--days", "2")).stdout).toMatch(/^74 \D+( +[\d,]+){4}$/m);
+    expect((await stack.streetcast("forecast", "--from", "2025-06-06")).stdout).toMatch(
+      /^Borough +Fri 6 +Sat 7 +Trips/m,
+    );
     expect(await stack.streetcast("forecast", "atlantis")).toMatchObject({ code: 2, stdout: "" });
   });
 
@@ -156,16 +162,18 @@ describe("a deployed forecast", () => {
       };
     };
     const source = { table: session.stores.predictions, dataset: "racing", places: "own" as const };
-    await writePages(source.table, source.dataset, snapshot(0));
+    const publish = (published: Published) =>
+      publishSnapshot(source.table, "forecast#racing", published.summary, pagesFor(published));
+    await publish(snapshot(0));
     const seen = new Set<string>();
     let publishing = true;
     const write = async () => {
-      for (let version = 1; version <= 12; version++) await writePages(source.table, source.dataset, snapshot(version));
+      for (let version = 1; version <= 12; version++) await publish(snapshot(version));
       publishing = false;
     };
     const read = async () => {
       while (publishing) {
-        const { model_version, predictions, totals } = await answerForArea(source, { borough: "all", days: 7 });
+        const { model_version, predictions, totals } = await answerForArea(source, { borough: "all" });
         expect([...predictions, ...totals].map((row) => row.predicted_trips)).toEqual(
           Array(61).fill(Number(model_version)),
         );

@@ -5,10 +5,10 @@ import { startLocalFitter } from "../../cli/fitter.ts";
 import { parseSettings } from "../../core/config/settings.ts";
 import { type Backtest, backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
-import { newestDays, type Target } from "../../core/predictors/forecast/days.ts";
 import { forecast } from "../../core/predictors/forecast/index.ts";
+import type { Target } from "../../core/predictors/forecast/measures.ts";
 import { boroughSums, totalsOf } from "../../core/predictors/forecast/totals.ts";
-import { areasOf } from "../../core/predictors/forecast/zones.ts";
+import { areasOf, zonesOf } from "../../core/predictors/forecast/zones.ts";
 import { parseLocal } from "../../core/time/clock.ts";
 import { showScores } from "./scores.ts";
 
@@ -16,7 +16,7 @@ const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/g
 
 /** By area: the bias of its totals, and how often their intervals held, both in percent. */
 async function scoreTotals({ history, predicted, model }: Backtest, target: Target) {
-  const { zones } = await newestDays(history);
+  const zones = await zonesOf(history, []);
   const sums = boroughSums(predicted, zones).filter((sum) => sum.target === target);
   return areasOf(zones).map((area) => {
     const totals = totalsOf(area, sums, model, 0.95);

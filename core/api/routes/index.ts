@@ -1,14 +1,15 @@
 import * as z from "zod";
 import manifest from "../../../package.json" with { type: "json" };
 import { enabledPredictors } from "../../predictors/index.ts";
+import { seriesRoutes } from "../../series/routes.ts";
 import { type Route, route } from "../../serving/route.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { openApiOf } from "../openapi.ts";
 import { modelView, viewModels } from "../views/models.ts";
 import { dataRoutes } from "./data.ts";
 
-const count = (most: number, usual: number): z.ZodDefault<z.ZodCoercedNumber> =>
-  z.coerce.number().int().min(1).max(most).default(usual);
+const count = (most: number, byDefault: number): z.ZodDefault<z.ZodCoercedNumber> =>
+  z.coerce.number().int().min(1).max(most).default(byDefault);
 
 const models = route({
   method: "GET",
@@ -52,7 +53,7 @@ const description = route({
   serve: async (_request, { settings }) => openApiOf(allRoutes(settings)),
 });
 
-export const sharedRoutes = [models, ...dataRoutes, health];
+export const sharedRoutes = [models, ...seriesRoutes(enabledPredictors), ...dataRoutes, health];
 
 export function allRoutes(settings: Settings): Route[] {
   return [...enabledPredictors(settings).flatMap(({ routes }) => routes), ...sharedRoutes, description];

@@ -1,135 +1,117 @@
-import { HOURS_IN_WEEK } from "./hours.ts";
-import { meanRate, rateAt, type Series } from "./series.ts";
-import { baselineAt, FLOOR, LEVEL_HOURS, likeDays, pastWeeks, USUAL_WEEKS, usualAt } from "./usual.ts";
+import { type Feature, overProfile, pace, ratio } from "../../series/features.ts";
+import { expectedAt, levelOf, likeDays, PROFILE_WEEKS, pastWeeks, profileAt } from "../../series/seasonal.ts";
+import { stepsIn } from "../../series/timeline.ts";
+import type { SeriesView } from "../../series/view.ts";
+import { HOUR, hourOf } from "../../time/clock.ts";
 
-const PACE_HOURS = [3, 8, 24, 72, 168];
+/** A week ahead, the same time of last week can still lie after the origin. */
+const weeksBefore = (past: SeriesView, at: number, weeks: number): number => {
+  const then = at - weeks * past.timeline.perWeek;
+  return then > past.origin ? Number.NaN : past.at(then);
+};
 
-/** Ratios to the usual count, near 1 on an ordinary day in any zone: all that a straight line can use. */
-export const RATIOS = [
-  "past_weeks",
-  "past_weeks_median",
-  "like_days",
-  "holiday_like_days",
-  "last_week",
-  "two_weeks_ago",
-  "around_last_week",
-  "yesterday",
-  "around_yesterday",
-  "past_days",
-  "around_past_days",
-  "last_hour",
-  "last_hour_damped",
-  "hour_before_last",
-  ...PACE_HOURS.map((hours) => `pace_${hours}h`),
-];
+const sorted = new Float64Array(PROFILE_WEEKS);
 
-export const FEATURES = [
-  ...RATIOS,
-  "holiday",
-  "usual",
-  "zone_level",
-  "hour",
-  "hours_ahead",
-  "past_weeks_scatter",
-  "usual_hour_before",
-  "usual_hour_after",
-  "last_hour_pickups",
-  "last_hour_usual",
-];
-
-/** Both sides are padded with a few trips, so that one pickup in a quiet zone is no surge. With nothing known it is 1. */
-function ratio(actual: number, usual: number, padding = 5): number {
-  const value = (actual + padding) / (usual + padding);
-  return Number.isNaN(value) ? 1 : value;
-}
-
-/** Actual over usual in the `width` hours ending with `last`, and in the same hours of the `days - 1` days before. */
-function againstUsual(series: Series, origin: number, last: number, width: number, days = 1, padding = 5): number {
-  const { rate, hours } = series;
-  // A holiday tells of the hours that follow it, but not of the days.
-  const skipsHolidays = days > 1 || width > 24;
-  let actual = 0;
-  let usual = 0;
-  for (let day = 0, fading = 1; day < days; day++, fading *= 0.85) {
-    const end = last - day * 24;
-    for (let at = Math.max(0, end - width + 1); at <= Math.min(end, origin); at++) {
-      if (Number.isNaN(rate[at]) || (skipsHolidays && hours.holiday[at])) continue;
-      const expected = usualAt(series, at);
-      if (Number.isNaN(expected)) continue;
-      actual += fading * rate[at]!;
-      usual += fading * expected;
-    }
-  }
-  return ratio(actual, usual, padding);
-}
-
-/** Every horizon from one origin shares these, and they are most of the work. */
-let paced: { series: Series; origin: number; paces: number[] } | undefined;
-
-function pacesAt(series: Series, origin: number): number[] {
-  if (paced?.series !== series || paced.origin !== origin) {
-    paced = { series, origin, paces: PACE_HOURS.map((hours) => againstUsual(series, origin, origin, hours, 1, 15)) };
-  }
-  return paced.paces;
-}
-
-const sorted = new Float64Array(USUAL_WEEKS);
-
-function medianAndScatter(series: Series, target: number): { median: number; scatter: number } {
+/** Of the same time in the past weeks, holidays left out. */
+function medianAndDeviation(past: SeriesView, at: number): { median: number; deviation: number } {
+  const { holiday, perWeek } = past.timeline;
   let count = 0;
   let sum = 0;
   let squares = 0;
-  for (let week = 1; week <= USUAL_WEEKS; week++) {
-    const rate = rateAt(series, target - week * HOURS_IN_WEEK);
-    if (Number.isNaN(rate) || series.hours.holiday[target - week * HOURS_IN_WEEK]) continue;
-    let at = count++;
-    for (; at > 0 && sorted[at - 1]! > rate; at--) sorted[at] = sorted[at - 1]!;
-    sorted[at] = rate;
-    sum += rate;
-    squares += rate * rate;
+  for (let week = 1; week <= PROFILE_WEEKS; week++) {
+    const value = weeksBefore(past, at, week);
+    if (Number.isNaN(value) || holiday[at - week * perWeek]) continue;
+    let place = count++;
+    for (; place > 0 && sorted[place - 1]! > value; place--) sorted[place] = sorted[place - 1]!;
+    sorted[place] = value;
+    sum += value;
+    squares += value * value;
   }
-  if (count === 0) return { median: Number.NaN, scatter: 0 };
+  if (count === 0) return { median: Number.NaN, deviation: 0 };
   const median = (sorted[(count - 1) >> 1]! + sorted[count >> 1]!) / 2;
-  return { median, scatter: Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2)) };
+  return { median, deviation: Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2)) };
 }
 
-/**
- * Describes the hour `target` as it looked when `origin` was the newest complete hour, in the order of FEATURES.
- * `usual` is what the models predict a multiple of. It is NaN if nothing at all was known.
- */
-export function featuresOf(series: Series, origin: number, target: number): { usual: number; features: number[] } {
-  const estimated = usualAt(series, target);
-  const usual = Number.isNaN(estimated) ? baselineAt(series, origin, target) + FLOOR : estimated;
-  const holiday = series.hours.holiday[target]!;
-  const { median, scatter } = medianAndScatter(series, target);
-  const alike = ratio(likeDays(series, target), usual);
-  const paces = pacesAt(series, origin);
-  const features = [
-    ratio(pastWeeks(series, target).mean, usual),
-    ratio(median, usual),
-    alike,
-    holiday ? alike : 1,
-    ratio(rateAt(series, target - HOURS_IN_WEEK), usual),
-    ratio(rateAt(series, target - 2 * HOURS_IN_WEEK), usual),
-    againstUsual(series, origin, target - HOURS_IN_WEEK + 3, 7),
-    againstUsual(series, origin, target - 24, 1),
-    againstUsual(series, origin, target - 24, 3),
-    againstUsual(series, origin, target - 24, 1, 7),
-    againstUsual(series, origin, target - 24, 3, 7),
-    againstUsual(series, origin, origin, 1),
-    againstUsual(series, origin, origin, 1, 1, 30),
-    againstUsual(series, origin, origin - 1, 1),
-    ...paces,
-    holiday,
-    usual,
-    meanRate(series, origin, LEVEL_HOURS) || 0,
-    target % 24,
-    target - origin,
-    scatter / (usual + 1),
-    ratio(pastWeeks(series, target - 1).mean, usual),
-    ratio(pastWeeks(series, target + 1).mean, usual),
-    ratio(rateAt(series, origin), usual, 2),
-    ratio(usualAt(series, origin), usual, 2),
-  ];
-  return { usual, features };
-}
+const seasonalLags: Feature = {
+  names: [
+    "past_weeks",
+    "past_weeks_median",
+    "like_days",
+    "holiday_like_days",
+    "last_week",
+    "two_weeks_ago",
+    "around_last_week",
+    "yesterday",
+    "around_yesterday",
+    "past_days",
+    "around_past_days",
+  ],
+  values(past, at) {
+    const { holiday, perDay, perWeek } = past.timeline;
+    const [expected, hour] = [expectedAt(past, at), stepsIn(past.timeline, HOUR)];
+    const alike = ratio(likeDays(past, at), expected);
+    const around = Math.floor(perDay / 8);
+    const threeHours = stepsIn(past.timeline, 3 * HOUR);
+    return [
+      ratio(pastWeeks(past, at).mean, expected),
+      ratio(medianAndDeviation(past, at).median, expected),
+      alike,
+      holiday[at] ? alike : 1,
+      ratio(weeksBefore(past, at, 1), expected),
+      ratio(weeksBefore(past, at, 2), expected),
+      overProfile(past, at - perWeek + around, 2 * around + 1),
+      overProfile(past, at - perDay, hour),
+      overProfile(past, at - perDay, threeHours),
+      overProfile(past, at - perDay, hour, 7),
+      overProfile(past, at - perDay, threeHours, 7),
+    ];
+  },
+};
+
+const lastHours: Feature = {
+  names: ["last_hour", "last_hour_damped", "hour_before_last"],
+  values(past) {
+    const hour = stepsIn(past.timeline, HOUR);
+    return [
+      overProfile(past, past.origin, hour),
+      overProfile(past, past.origin, hour, 1, 30),
+      overProfile(past, past.origin - hour, hour),
+    ];
+  },
+};
+
+const context: Feature = {
+  names: [
+    "holiday",
+    "seasonal_profile",
+    "zone_level",
+    "hour",
+    "hours_ahead",
+    "past_weeks_scatter",
+    "past_weeks_step_before",
+    "past_weeks_step_after",
+    "last_step_pickups",
+    "last_step_profile",
+  ],
+  values(past, at) {
+    const { holiday, time, step } = past.timeline;
+    const expected = expectedAt(past, at);
+    return [
+      holiday[at]!,
+      expected,
+      levelOf(past) || 0,
+      hourOf(time[at]!),
+      ((at - past.origin) * step) / HOUR,
+      medianAndDeviation(past, at).deviation / (expected + 1),
+      ratio(pastWeeks(past, at - 1).mean, expected),
+      ratio(pastWeeks(past, at + 1).mean, expected),
+      ratio(past.at(past.origin), expected, 2),
+      ratio(profileAt(past, past.origin), expected, 2),
+    ];
+  },
+};
+
+/** Ratios to the seasonal profile, near 1 on an ordinary day in any zone: all that a straight line can use. */
+export const RATIOS = [seasonalLags, lastHours, pace(...[3, 8, 24, 72, 168].map((hours) => hours * HOUR))];
+
+export const FEATURES = [...RATIOS, context];

@@ -1,29 +1,38 @@
-import type { Predictor } from "../../serving/predictor.ts";
-import { fittedExamples, scoredExamples } from "./examples.ts";
-import { loadPickups } from "./pickups.ts";
-import { DEMAND_FILES, publishDemand, servedDemand } from "./publish.ts";
-import { demandColumns, demandRows } from "./records.ts";
+import { featureOf } from "../../learning/examples.ts";
+import { completeSpans } from "../../panel/dense.ts";
+import { countErrorScale } from "../../series/counts.ts";
+import { count, type SeriesDeclaration } from "../../series/declaration.ts";
+import { seriesPredictor } from "../../series/predictor.ts";
+import { seasonalMean } from "../../series/seasonal.ts";
+import { fortnightSplits } from "../../series/splits.ts";
+import { HOUR, MINUTE, WEEK } from "../../time/clock.ts";
+import { bandsOf, CANDIDATES, ENSEMBLES } from "./candidates.ts";
+import { FEATURES } from "./features.ts";
+import { demandPublication } from "./pages.ts";
+import { DEMAND_LOG } from "./records.ts";
 import { demandRoutes } from "./routes.ts";
-import { BANDS, validationOf } from "./target-models.ts";
 
-export const demand: Predictor = {
+export const DEMAND: SeriesDeclaration = {
   name: "demand",
   learnsFrom: ["trips", "counts"],
-  axis: "local",
-  targetModels: async (history) => (history.has("buckets") ? BANDS.map(({ targetModel }) => targetModel) : []),
-  validation: async (history) => validationOf(await history.covered(), history.settings.demand.historyWeeks),
-  fitStatistics: async () => null,
-  async examples(history, { targetModel, span, purpose, enough }) {
-    const band = BANDS.find((each) => each.targetModel.name === targetModel.name)!;
-    const pickups = await loadPickups(history, span);
-    return purpose === "fit" ? fittedExamples(pickups, band, span) : scoredExamples(pickups, band, span, enough);
+  step: ({ demand }) => demand.stepMinutes * MINUTE,
+  horizon: ({ demand }) => (demand.horizonHours * 60) / demand.stepMinutes,
+  horizonUnit: HOUR,
+  targets: { trips: count("pickups") },
+  baseline: seasonalMean({ season: WEEK, last: 6 }),
+  features: FEATURES,
+  candidates: CANDIDATES,
+  bands: bandsOf,
+  model: {
+    ensembles: ENSEMBLES,
+    // The rate itself is less sure where the past weeks disagree.
+    errorScale: (prediction, examples, row) =>
+      countErrorScale(prediction, 0.01 + 0.3 * featureOf(examples, row, "past_weeks_scatter") ** 2),
   },
-  publish: publishDemand,
-  served: servedDemand,
-  logs: [DEMAND_FILES],
-  routes: demandRoutes,
-  backtest: {
-    columns: ({ places }) => ({ ...demandColumns(places), actual: "DOUBLE" }),
-    rows: (predicted, model, history) => demandRows(predicted, model.version, history.places),
-  },
+  splits: (history, step) =>
+    fortnightSplits("demand", completeSpans(history, step), step, history.settings.demand.historyWeeks),
+  output: { log: DEMAND_LOG, publication: demandPublication, routes: demandRoutes },
+  unrecorded: { stepMinutes: 60, horizon: 24 },
 };
+
+export const demand = seriesPredictor(DEMAND);

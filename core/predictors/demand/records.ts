@@ -1,13 +1,16 @@
-import type { PlaceKind } from "../../intake/tables.ts";
 import type { Predicted } from "../../learning/model.ts";
-import type { Columns } from "../../stores/duck.ts";
+import { type RowContext, type SeriesLog, seriesRows } from "../../series/log.ts";
+import { dayPartition } from "../../stores/lake-paths.ts";
 
 export interface DemandRow {
   /** A number for TLC zones; ZIP codes and a user's own ids stay text. */
   zone_id: number | string;
-  /** The hour's local start. */
+  /** The step's local start. */
   hour: number;
+  /** Rounded up, since the lake's column holds whole numbers. `horizon_minutes` is exact. */
   horizon_hours: number;
+  horizon_minutes: number;
+  step_minutes: number;
   predicted_trips: number;
   lower: number;
   upper: number;
@@ -15,31 +18,46 @@ export interface DemandRow {
   model_version: string;
 }
 
-export const demandColumns = (places: PlaceKind | null): Columns => ({
-  zone_id: places === "tlc" ? "BIGINT" : "VARCHAR",
-  hour: "TIMESTAMP",
-  horizon_hours: "BIGINT",
-  predicted_trips: "DOUBLE",
-  lower: "DOUBLE",
-  upper: "DOUBLE",
-  model_version: "VARCHAR",
-});
-
-const thousandths = (trips: number): number => Math.round(trips * 1000) / 1000;
-
-export function* demandRows(all: Predicted[], version: string, places: PlaceKind | null): Generator<DemandRow> {
-  for (const { examples, estimates } of all) {
-    for (let row = 0; row < examples.count; row++) {
-      yield {
-        zone_id: places === "tlc" ? Number(examples.place[row]) : examples.place[row]!,
-        hour: examples.time[row]!,
-        horizon_hours: examples.horizon[row]!,
-        predicted_trips: thousandths(estimates.point[row]!),
-        lower: thousandths(estimates.lower[row]!),
-        upper: thousandths(estimates.upper[row]!),
-        actual: examples.actual[row]!,
-        model_version: version,
-      };
-    }
+export function* demandRows(predicted: Predicted[], about: RowContext): Generator<DemandRow> {
+  for (const row of seriesRows(predicted, about)) {
+    yield {
+      zone_id: about.places === "tlc" ? Number(row.series_id) : row.series_id,
+      hour: row.time,
+      horizon_hours: Math.ceil(row.horizon),
+      horizon_minutes: 60 * row.horizon,
+      step_minutes: row.step_minutes,
+      predicted_trips: row.prediction,
+      lower: row.lower,
+      upper: row.upper,
+      actual: row.actual,
+      model_version: row.model_version,
+    };
   }
 }
+
+export const DEMAND_LOG: SeriesLog = {
+  folder: "demand-predictions",
+  key: ["model_version", "data_through", "zone_id", "hour"],
+  partitionOf: dayPartition,
+  columns: (places) => ({
+    zone_id: places === "tlc" ? "BIGINT" : "VARCHAR",
+    hour: "TIMESTAMP",
+    horizon_hours: "BIGINT",
+    predicted_trips: "DOUBLE",
+    lower: "DOUBLE",
+    upper: "DOUBLE",
+    model_version: "VARCHAR",
+    horizon_minutes: "BIGINT",
+    step_minutes: "BIGINT",
+  }),
+  rows: demandRows,
+  // Files that lack the two columns of minutes are hourly.
+  fields: {
+    target: "'trips'",
+    series_id: "zone_id::VARCHAR",
+    time: "hour",
+    horizon: "coalesce(horizon_minutes / 60, horizon_hours)",
+    step_minutes: "coalesce(step_minutes, 60)",
+    prediction: "predicted_trips",
+  },
+};

@@ -3,33 +3,40 @@ import { InputError, NotFoundError } from "../../errors.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
 import { chooseDataset } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
+import { snapshotName } from "../../series/output.ts";
+import { partsInReply } from "../../series/paging.ts";
 import { route } from "../../serving/route.ts";
 import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
-import { floorTo, formatTime, HOUR, hourOf, parseLocal } from "../../time/clock.ts";
+import { floorTo, formatTime, HOUR, hourOf, MINUTE, parseLocal } from "../../time/clock.ts";
 import {
   type DemandSummary,
-  type HourPage,
-  hourPage,
   MOST_RANKED,
   type NamedZone,
-  snapshotName,
+  type RankingPage,
+  rankingPage,
   type Trips,
   ZONE_PAGES,
   type ZonePage,
   zonePage,
 } from "./pages.ts";
-import { HOURS_AHEAD } from "./target-models.ts";
+import { MOST_HOURS } from "./settings.ts";
 
 const dataset = z.string().optional();
-const hours = z.coerce.number().int().min(1).max(HOURS_AHEAD).default(HOURS_AHEAD);
+const hours = z.coerce
+  .number()
+  .int()
+  .min(1)
+  .max(MOST_HOURS)
+  .optional()
+  .describe("Up to the horizon, which is the default");
 const limit = z.coerce.number().int().min(1).max(MOST_RANKED).default(10);
 
 const demandRow = z.object({
   zone_id: z.union([z.int(), z.string()]),
   zone: z.string().nullable(),
   borough: z.string().nullable(),
-  hour: z.string().describe("The hour's local start"),
-  horizon_hours: z.int(),
+  hour: z.string().describe("The step's local start"),
+  horizon_hours: z.number().describe("A fraction where the step is under an hour"),
   predicted_trips: z.number(),
   lower: z.number(),
   upper: z.number(),
@@ -39,7 +46,8 @@ const demandReply = z.object({
   dataset: z.string(),
   model_version: z.string(),
   notice: z.string().nullable(),
-  data_through: z.string().describe("The local start of the newest complete hour"),
+  data_through: z.string().describe("The local start of the newest complete step"),
+  step_minutes: z.int(),
   predictions: z.array(demandRow),
 });
 
@@ -50,10 +58,21 @@ async function read<Page extends object>(
   name: string,
   prefix: string,
 ): Promise<Snapshot<DemandSummary, Page>> {
-  const snapshot = await readSnapshot<DemandSummary, Page>(stores.predictions, snapshotName(name), prefix);
+  const snapshot = await readSnapshot<DemandSummary, Page>(stores.predictions, snapshotName("demand", name), prefix);
   if (snapshot) return snapshot;
   throw new NotFoundError(
     `No demand has been predicted for "${name}" yet. Drop trips or counts, and let training end.`,
+  );
+}
+
+const stepMinutesOf = ({ step_minutes = 60 }: DemandSummary): number => step_minutes;
+
+/** How many of the predicted steps begin within the hours that were asked for. */
+function stepsWithin(summary: DemandSummary, asked: number | undefined): number {
+  const most = Math.ceil((summary.hours.length * stepMinutesOf(summary)) / 60);
+  if (asked === undefined || asked <= most) return Math.ceil((60 * (asked ?? most)) / stepMinutesOf(summary));
+  throw new InputError(
+    `hours: must be a whole number from 1 to ${most}. To see further, raise demand.horizonHours and train again.`,
   );
 }
 
@@ -63,23 +82,23 @@ function rowOf(
   trips: Trips,
   at: number,
 ): DemandReply["predictions"][number] {
-  return { zone_id, zone, borough, hour: formatTime(summary.hours[at]!), horizon_hours: at + 1, ...trips };
+  const horizon_hours = ((at + 1) * stepMinutesOf(summary)) / 60;
+  return { zone_id, zone, borough, hour: formatTime(summary.hours[at]!), horizon_hours, ...trips };
 }
 
-function replyOf(
-  name: string,
-  { model_version, notice, data_through }: DemandSummary,
-  predictions: DemandReply["predictions"],
-): DemandReply {
-  return { dataset: name, model_version, notice, data_through: formatTime(data_through), predictions };
+function replyOf(name: string, summary: DemandSummary, predictions: DemandReply["predictions"]): DemandReply {
+  const { model_version, notice } = summary;
+  const [data_through, step_minutes] = [formatTime(summary.data_through), stepMinutesOf(summary)];
+  return { dataset: name, model_version, notice, data_through, step_minutes, predictions };
 }
 
-/** Where the hour that was asked for stands among the predicted ones. */
-function placeOfHour({ hours: coming }: DemandSummary, asked: string | undefined): number {
+/** Where the step that holds the time asked for stands among the predicted ones. */
+function placeOfHour(summary: DemandSummary, asked: string | undefined): number {
   if (asked === undefined) return 0;
+  const [coming, step] = [summary.hours, stepMinutesOf(summary) * MINUTE];
   const at = /^\d\d?$/.test(asked)
-    ? coming.findIndex((hour) => hourOf(hour) === Number(asked))
-    : coming.indexOf(floorTo(parseLocal(asked), HOUR));
+    ? coming.findIndex((start) => hourOf(start) * HOUR === floorTo(Number(asked) * HOUR, step))
+    : coming.indexOf(floorTo(parseLocal(asked), step));
   if (at >= 0) return at;
   throw new InputError(
     `hour: "${asked}" is not a predicted hour. Give an hour of the day from 0 to 23, or a local time from ${formatTime(coming[0]!)} to ${formatTime(coming.at(-1)!)}.`,
@@ -92,25 +111,29 @@ const busiest = route({
   summary: "The coming hours of the busiest zones, zone after zone",
   parameters: z.object({ hours, limit, dataset }),
   reply: demandReply,
-  async serve({ parameters }, services) {
+  async serve({ parameters, headers }, services) {
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
     const { summary, pages } = await read<ZonePage>(services, chosen.dataset, ZONE_PAGES);
-    const rows = pages
-      .map((page) => page.coming.slice(0, parameters.hours).map((trips, at) => rowOf(summary, page, trips, at)))
+    const steps = stepsWithin(summary, parameters.hours);
+    const zones = pages
+      .map((page) => page.coming.slice(0, steps).map((trips, at) => rowOf(summary, page, trips, at)))
       .map((own) => ({ own, total: own.reduce((sum, row) => sum + row.predicted_trips, 0) }))
       .sort((a, b) => b.total - a.total)
       .slice(0, parameters.limit)
-      .flatMap(({ own }) => own);
-    return replyOf(chosen.dataset, summary, rows);
+      .map(({ own }) => own);
+    const fitting = partsInReply(zones, headers);
+    if (fitting < zones.length)
+      throw new InputError(`limit: one reply holds ${fitting} zones of ${steps} steps. Lower limit, or hours.`);
+    return replyOf(chosen.dataset, summary, zones.flat());
   },
 });
 
 const top = route({
   method: "GET",
   path: "/demand/top",
-  summary: "The busiest zones of one coming hour",
+  summary: "The busiest zones of one coming step",
   parameters: z.object({
-    hour: z.string().optional().describe("A local time, or an hour of the day from 0 to 23; the next hour if absent"),
+    hour: z.string().optional().describe("A local time, or an hour of the day from 0 to 23; the next step if absent"),
     limit,
     dataset,
   }),
@@ -119,7 +142,7 @@ const top = route({
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
     // Which page holds an hour depends on the snapshot, and a new one may come between two reads.
     for (let at = 0; ; ) {
-      const { summary, pages } = await read<HourPage>(services, chosen.dataset, hourPage(at + 1));
+      const { summary, pages } = await read<RankingPage>(services, chosen.dataset, rankingPage(at + 1));
       const wanted = placeOfHour(summary, parameters.hour);
       if (wanted === at) {
         const zones = pages[0]!.ranked.slice(0, parameters.limit);
@@ -137,7 +160,7 @@ const top = route({
 const oneZone = route({
   method: "GET",
   path: "/demand/{zone_id}",
-  summary: "A zone's pickups in each of the coming hours, and in the past 24",
+  summary: "A zone's pickups in each of the coming steps, and in the past 24 hours",
   parameters: z.object({ zone_id: z.string(), hours, dataset }),
   reply: demandReply.extend({
     actuals: z.array(
@@ -154,7 +177,9 @@ const oneZone = route({
       pages: [page],
     } = await read<ZonePage>(services, chosen.dataset, zonePage(place));
     if (!page) throw new NotFoundError(`"${chosen.dataset}" has no zone ${place}. GET /demand lists its zones.`);
-    const rows = page.coming.slice(0, parameters.hours).map((trips, at) => rowOf(summary, page, trips, at));
+    const rows = page.coming
+      .slice(0, stepsWithin(summary, parameters.hours))
+      .map((trips, at) => rowOf(summary, page, trips, at));
     const actuals = summary.past_hours.map((hour, at) => ({ hour: formatTime(hour), trips: page.actual[at] ?? null }));
     return { ...replyOf(chosen.dataset, summary, rows), actuals };
   },

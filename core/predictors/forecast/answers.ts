@@ -1,9 +1,12 @@
 import * as z from "zod";
-import { NotFoundError } from "../../errors.ts";
+import { InputError, NotFoundError } from "../../errors.ts";
 import type { PlaceKind } from "../../intake/tables.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
+import { partsInReply } from "../../series/paging.ts";
+import type { RouteRequest } from "../../serving/route.ts";
 import type { Table } from "../../stores/table.ts";
 import { DAY, formatDate, parseLocal } from "../../time/clock.ts";
+import { NEAR_DAYS } from "./bands.ts";
 import { readArea, readZone, type Summary, type ZoneForecast } from "./pages.ts";
 import { type Amounts, amountsSchema, zoneIdSchema } from "./records.ts";
 import { slugOf } from "./zones.ts";
@@ -19,6 +22,7 @@ const answerSchema = z.object({
   dataset: z.string(),
   model_version: z.string(),
   data_through: z.iso.date().describe("The newest complete day. The forecast begins on the day after it."),
+  horizon_days: z.int().describe("How many days after `data_through` the published forecast reaches."),
   notice: z.string().nullable().describe("Why the simple baseline serves, if it does."),
   interval_level: z.number(),
   predictions: z.array(rowSchema),
@@ -26,6 +30,7 @@ const answerSchema = z.object({
 
 export const areaAnswerSchema = answerSchema.extend({
   borough: z.string(),
+  next_from: z.iso.date().optional().describe("Set where one reply cannot hold all the days: ask again from this one."),
   totals: z.array(totalSchema).describe("The sums of `predictions` by day, with intervals of their own."),
   boroughs: z
     .array(z.object({ borough: z.string(), totals: z.array(totalSchema) }))
@@ -52,20 +57,38 @@ const nothingYet = (dataset: string): NotFoundError =>
 
 function openingOf(dataset: string, summary: Summary): Omit<z.output<typeof answerSchema>, "predictions"> {
   const { model_version, data_through, notice, interval_level } = summary;
-  return { dataset, model_version, data_through, notice, interval_level };
+  return { dataset, model_version, data_through, horizon_days: summary.dates.length, notice, interval_level };
 }
 
-const dated = ({ dates }: Summary, amounts: Amounts[], days: number): AreaAnswer["totals"] =>
-  amounts.slice(0, days).map((own, at) => ({ forecast_date: dates[at]!, ...amountsSchema.parse(own) }));
+interface AskedDays {
+  from?: string | undefined;
+  days?: number | undefined;
+}
 
-/** In order of date and zone. */
-function predictionsOf(summary: Summary, zones: ZoneForecast[], days: number): AreaAnswer["predictions"] {
+/** The places in the summary's `dates` of the days asked for. Those past the horizon are left out. */
+function daysOf({ dates }: Summary, { from = dates[0]!, days }: AskedDays, byDefault: number): number[] {
+  const advice = "To see further, raise forecast.horizonDays and train again.";
+  const first = dates.indexOf(from);
+  if (first < 0) {
+    const range = `from: ${from} is not forecast. Give a day from ${dates[0]} to ${dates.at(-1)}.`;
+    throw new InputError(from < dates[0]! ? range : `${range} ${advice}`);
+  }
+  if (days !== undefined && days > dates.length)
+    throw new InputError(`days: must be a whole number from 1 to ${dates.length}. ${advice}`);
+  return [...dates.keys()].slice(first, first + (days ?? byDefault));
+}
+
+const dated = ({ dates }: Summary, amounts: Amounts[], days: number[]): AreaAnswer["totals"] =>
+  days.flatMap((at) => (amounts[at] ? { forecast_date: dates[at]!, ...amountsSchema.parse(amounts[at]) } : []));
+
+/** By day, in order of zone. */
+function predictionsOf(summary: Summary, zones: ZoneForecast[], days: number[]): AreaAnswer["predictions"][] {
   const { model_version, forecast_generated } = summary;
   const byId = new Intl.Collator("en", { numeric: true });
   const inOrder = zones.toSorted((a, b) => byId.compare(String(a.zone_id), String(b.zone_id)));
-  return summary.dates.slice(0, days).flatMap((forecast_date, at) =>
+  return days.map((at) =>
     inOrder.map(({ zone_id, zone, borough, days: amounts }) => ({
-      forecast_date,
+      forecast_date: summary.dates[at]!,
       zone_id,
       zone,
       borough,
@@ -78,9 +101,9 @@ function predictionsOf(summary: Summary, zones: ZoneForecast[], days: number): A
 
 export async function answerForArea(
   { table, dataset, places }: Source,
-  asked: { borough: string; days: number; zone?: string | undefined },
+  asked: AskedDays & { borough: string; zone?: string | undefined },
+  headers: RouteRequest<unknown>["headers"] = {},
 ): Promise<AreaAnswer> {
-  const { days } = asked;
   const slug = slugOf(asked.borough);
   const found = await readArea(table, dataset, slug);
   if (!found) throw nothingYet(dataset);
@@ -90,6 +113,7 @@ export async function answerForArea(
     const known = summary.areas.map((each) => each.slug).join(", ");
     throw new NotFoundError(`"${dataset}" has no borough named "${asked.borough}". Choose from ${known}.`);
   }
+  const days = daysOf(summary, asked, NEAR_DAYS);
   const opening = { borough: area.name, ...openingOf(dataset, summary) };
   const zones = found.zones.filter(({ borough }) => area.boroughs.includes(slugOf(borough ?? "")));
 
@@ -98,20 +122,28 @@ export async function answerForArea(
     const zone = zones.find(({ zone_id }) => String(zone_id) === place);
     if (!zone) throw new NotFoundError(`Zone "${asked.zone}" is not in ${area.name}, in "${dataset}".`);
     const totals = dated(summary, zone.days, days);
-    return { ...opening, predictions: predictionsOf(summary, [zone], days), totals, boroughs: [] };
+    return { ...opening, predictions: predictionsOf(summary, [zone], days).flat(), totals, boroughs: [] };
   }
 
+  const byDay = predictionsOf(summary, zones, days);
+  const fitting = partsInReply(byDay, headers);
   const totalsFor = (of: string): AreaAnswer["totals"] =>
-    dated(summary, found.totals.find((each) => each.slug === of)?.days ?? [], days);
+    dated(summary, found.totals.find((each) => each.slug === of)?.days ?? [], days.slice(0, fitting));
   const boroughs = summary.areas
     .filter((each) => each.kind === "borough" && area.boroughs.includes(each.slug))
     .map((each) => ({ borough: each.name, totals: totalsFor(each.slug) }));
-  return { ...opening, predictions: predictionsOf(summary, zones, days), totals: totalsFor(slug), boroughs };
+  return {
+    ...opening,
+    ...(fitting < days.length && { next_from: summary.dates[days[fitting]!] }),
+    predictions: byDay.slice(0, fitting).flat(),
+    totals: totalsFor(slug),
+    boroughs,
+  };
 }
 
 export async function answerForZone(
   { table, dataset, places }: Source,
-  asked: { zone_id: string; history_days: number },
+  asked: AskedDays & { zone_id: string; history_days: number },
 ): Promise<ZoneAnswer> {
   const found = await readZone(table, dataset, canonicalPlace(asked.zone_id, places ?? "own") ?? "");
   if (!found) throw nothingYet(dataset);
@@ -131,6 +163,6 @@ export async function answerForZone(
     borough,
     ...openingOf(dataset, summary),
     actuals: actuals.slice(-asked.history_days),
-    predictions: predictionsOf(summary, [detail], summary.dates.length),
+    predictions: predictionsOf(summary, [detail], daysOf(summary, asked, Infinity)).flat(),
   };
 }

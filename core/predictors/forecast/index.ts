@@ -1,29 +1,52 @@
-import type { Predictor } from "../../serving/predictor.ts";
-import { newestDays, zoneDays } from "./days.ts";
-import { examplesOf } from "./examples.ts";
-import { servedIn } from "./lake-files.ts";
-import { publish } from "./publish.ts";
+import { featureOf } from "../../learning/examples.ts";
+import type { SeriesDeclaration } from "../../series/declaration.ts";
+import { seriesPredictor } from "../../series/predictor.ts";
+import { DAY } from "../../time/clock.ts";
+import { BANDS, NEAR_DAYS } from "./bands.ts";
+import { CANDIDATES, ENSEMBLES, lossOf } from "./candidates.ts";
+import { baselineOf, FEATURES } from "./features.ts";
+import { INPUT_MEASURES, partsOf, TARGET_MEASURES } from "./measures.ts";
+import { forecastPublication } from "./publish.ts";
 import { columnsOf, rowsOf } from "./records.ts";
 import { routes } from "./routes.ts";
-import { type ForecastStatistics, fitStatistics } from "./statistics.ts";
-import { targetModelsOf, validationOf } from "./target-models.ts";
+import { correctionOfSmoothing, SAMPLING, STRATA } from "./scaling.ts";
+import { smoothingStart, weeklySplits } from "./splits.ts";
 import { boroughSums } from "./totals.ts";
+import { zonesOf } from "./zones.ts";
 
-export const forecast: Predictor<ForecastStatistics> = {
+export const FORECAST: SeriesDeclaration = {
   name: "forecast",
   learnsFrom: ["trips", "zones"],
-  axis: "local",
-  targetModels: targetModelsOf,
-  validation: validationOf,
-  fitStatistics,
-  examples: examplesOf,
-  extras: async (validated, history) => boroughSums(validated, (await newestDays(history)).zones),
-  publish,
-  served: servedIn,
-  routes,
-  backtest: {
-    columns: columnsOf,
-    rows: async (predicted, model, history) =>
-      rowsOf(predicted, (await zoneDays(history, model.statistics.since)).zones, history.places, model.version),
+  step: DAY,
+  horizon: ({ forecast }) => forecast.horizonDays,
+  targets: TARGET_MEASURES,
+  inputs: INPUT_MEASURES,
+  series: zonesOf,
+  parts: partsOf,
+  // Smoothing is run afresh over the newest data for every forecast, so a version keeps only where that run starts.
+  since: smoothingStart,
+  baseline: baselineOf,
+  features: FEATURES,
+  candidates: CANDIDATES,
+  bands: () => BANDS,
+  scaling: correctionOfSmoothing,
+  sampling: SAMPLING,
+  model: {
+    ensembles: ENSEMBLES,
+    neutral: 0,
+    loss: lossOf,
+    errorScale: (_, examples, row) => featureOf(examples, row, "error_scale"),
+    judged: (examples, row) => examples.stratum[row] === STRATA.busy,
+    watched: ["trips_mean_30"],
   },
+  splits: weeklySplits,
+  extras: boroughSums,
+  output: {
+    publication: forecastPublication,
+    routes,
+    backtest: { columns: (history) => ({ ...columnsOf(history), horizon_days: "BIGINT" }), rows: rowsOf },
+  },
+  unrecorded: { stepMinutes: 24 * 60, horizon: NEAR_DAYS },
 };
+
+export const forecast = seriesPredictor(FORECAST);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { chunksOf } from "../../stores/batches.ts";
-import { publishSnapshot, readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
+import { snapshotName } from "../../series/output.ts";
+import { pagesOf } from "../../series/paging.ts";
+import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
 import type { Table } from "../../stores/table.ts";
 import type { Amounts, ZoneId } from "./records.ts";
 import { type Area, slugOf } from "./zones.ts";
@@ -47,25 +48,23 @@ interface BoroughPage {
   totals?: AreaTotals;
 }
 
-// About 100 KB, of the 400 that an item may hold.
-const ZONES_PER_PAGE = 100;
-
-const snapshotOf = (dataset: string): string => `forecast#${dataset}`;
 // Of one length, so that no name is a prefix of another, and none is too long for a key.
 const digestOf = (name: string): string => createHash("sha256").update(name).digest("hex").slice(0, 20);
 const areaPrefix = (slug: string): string => `area#${digestOf(slug)}#`;
 const zonePage = (id: ZoneId): string => `zone#${digestOf(String(id))}`;
 
-export function writePages(table: Table, dataset: string, { summary, zones, totals }: Published): Promise<void> {
+export function pagesFor({ zones, totals }: Published): Record<string, BoroughPage | ZoneDetail> {
   const pages: Record<string, BoroughPage | ZoneDetail> = {};
   for (const zone of zones) pages[zonePage(zone.zone_id)] = zone;
   for (const each of totals) pages[`${areaPrefix(each.slug)}totals`] = { totals: each };
   const forecasts = zones.map(({ trips: _trips, revenue: _revenue, ...forecast }) => forecast);
   for (const [slug, own] of Map.groupBy(forecasts, ({ borough }) => slugOf(borough ?? ""))) {
-    for (const [at, chunk] of chunksOf(own, ZONES_PER_PAGE).entries())
-      pages[`${areaPrefix(slug)}${at}`] = { zones: chunk };
+    Object.assign(
+      pages,
+      pagesOf(areaPrefix(slug), own, (some) => ({ zones: some })),
+    );
   }
-  return publishSnapshot(table, snapshotOf(dataset), summary, pages);
+  return pages;
 }
 
 /** At least the zones and totals of that area, all from one published forecast. */
@@ -75,7 +74,7 @@ export async function readArea(
   slug: string,
 ): Promise<{ summary: Summary; zones: ZoneForecast[]; totals: AreaTotals[] } | undefined> {
   const prefix = slug === "all" || slug === "bronx_si" ? "area#" : areaPrefix(slug);
-  const snapshot = await readSnapshot<Summary, BoroughPage>(table, snapshotOf(dataset), prefix);
+  const snapshot = await readSnapshot<Summary, BoroughPage>(table, snapshotName("forecast", dataset), prefix);
   return (
     snapshot && {
       summary: snapshot.summary,
@@ -90,5 +89,5 @@ export function readZone(
   dataset: string,
   id: ZoneId,
 ): Promise<Snapshot<Summary, ZoneDetail> | undefined> {
-  return readSnapshot(table, snapshotOf(dataset), zonePage(id));
+  return readSnapshot(table, snapshotName("forecast", dataset), zonePage(id));
 }

@@ -1,9 +1,10 @@
 import * as z from "zod";
 import type { Predicted } from "../../learning/model.ts";
 import type { History } from "../../panel/history.ts";
+import type { RowContext } from "../../series/log.ts";
+import type { SeriesInfo } from "../../series/view.ts";
 import type { Columns } from "../../stores/duck.ts";
-import type { Target } from "./days.ts";
-import type { Zone } from "./zones.ts";
+import type { Target } from "./measures.ts";
 
 /** How many days of actual values are kept beside a zone's forecast. */
 export const RECENT_DAYS = 91;
@@ -30,6 +31,8 @@ export interface ForecastRow extends Amounts {
   borough: string | null;
   model_version: string;
   forecast_generated: number;
+  /** Only a backtest writes this: there, one date is forecast from several origins. */
+  horizon_days: number;
 }
 
 export const columnsOf = ({ places }: Pick<History, "places">): Columns => ({
@@ -62,22 +65,19 @@ export function setAmounts(amounts: Amounts, target: Target, point: number, lowe
   amounts[`${target}_upper`] = rounded(target, upper);
 }
 
-/** Both targets of a zone's day in one row, in order of date and zone. */
-export function rowsOf(
-  predicted: Predicted[],
-  zones: Zone[],
-  places: History["places"],
-  version: string,
-): ForecastRow[] {
+/** Both targets of a zone's day in one row, in order of date, horizon and zone. */
+export function rowsOf(predicted: Predicted[], { version, places }: RowContext, zones: SeriesInfo[]): ForecastRow[] {
   const zoneAt = new Map(zones.map(({ place }, at) => [place, at]));
   const generated = Date.now();
   const days = new Map<number, ForecastRow[]>();
   for (const { targetModel, examples, estimates } of predicted) {
     for (let row = 0; row < examples.count; row++) {
-      const [place, time] = [examples.place[row]!, examples.time[row]!];
+      const [place, time, horizon] = [examples.place[row]!, examples.time[row]!, examples.horizon[row]!];
       const at = zoneAt.get(place)!;
-      if (!days.has(time)) days.set(time, []);
-      const day = days.get(time)!;
+      // Dates are a day of milliseconds apart, so no two pairs have the same sum.
+      const key = time + horizon;
+      if (!days.has(key)) days.set(key, []);
+      const day = days.get(key)!;
       day[at] ??= {
         forecast_date: time,
         zone_id: places === "tlc" ? Number(place) : place,
@@ -85,6 +85,7 @@ export function rowsOf(
         ...NO_AMOUNTS,
         model_version: version,
         forecast_generated: generated,
+        horizon_days: horizon,
       };
       setAmounts(
         day[at],

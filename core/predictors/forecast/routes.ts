@@ -3,15 +3,21 @@ import { chooseDataset } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
 import { route } from "../../serving/route.ts";
 import { answerForArea, answerForZone, areaAnswerSchema, type Source, zoneAnswerSchema } from "./answers.ts";
-import { HORIZON_DAYS } from "./days.ts";
+import { MOST_DAYS } from "./bands.ts";
 import { RECENT_DAYS } from "./records.ts";
 
 const dataset = z.string().optional().describe("The data set; by default the configured one, else the largest.");
 
-function daysUpTo(most: number, usual: number): z.ZodDefault<z.ZodCoercedNumber> {
-  const error = `must be a whole number from 1 to ${most}`;
-  return z.coerce.number({ error }).int({ error }).min(1, { error }).max(most, { error }).default(usual);
+function daysUpTo(most: number, limit = String(most)): z.ZodCoercedNumber {
+  const error = `must be a whole number from 1 to ${limit}`;
+  return z.coerce.number({ error }).int({ error }).min(1, { error }).max(most, { error });
 }
+
+const from = z.iso
+  .date({ error: "must be a date, as YYYY-MM-DD" })
+  .optional()
+  .describe("The first day; by default the one after `data_through`.");
+const days = daysUpTo(MOST_DAYS, "7, or to forecast.horizonDays where that is set").optional();
 
 async function sourceOf(services: Services, asked: string | undefined): Promise<Source> {
   const { dataset, places } = await chooseDataset(services, "forecast", { asked });
@@ -25,18 +31,26 @@ export const routes = [
     summary: "Trips and revenue for each zone of a borough, for the days after the newest complete one",
     parameters: z.object({
       borough: z.string().describe("In any letter case, with spaces, - or _. Also bronx_si, and all."),
-      days: daysUpTo(HORIZON_DAYS, HORIZON_DAYS),
+      from,
+      days: days.describe("Up to `horizon_days`; 7 by default."),
       zone: z.string().optional().describe("Only this zone; the totals are then its own."),
       dataset,
     }),
     reply: areaAnswerSchema,
-    serve: async ({ parameters }, services) => answerForArea(await sourceOf(services, parameters.dataset), parameters),
+    serve: async ({ parameters, headers }, services) =>
+      answerForArea(await sourceOf(services, parameters.dataset), parameters, headers),
   }),
   route({
     method: "GET",
     path: "/predictions/zones/{zone_id}",
     summary: "One zone's recent actual trips and revenue, beside its forecast",
-    parameters: z.object({ zone_id: z.string(), history_days: daysUpTo(RECENT_DAYS, 28), dataset }),
+    parameters: z.object({
+      zone_id: z.string(),
+      from,
+      days: days.describe("Up to `horizon_days`, which is the default."),
+      history_days: daysUpTo(RECENT_DAYS).default(28),
+      dataset,
+    }),
     reply: zoneAnswerSchema,
     serve: async ({ parameters }, services) => answerForZone(await sourceOf(services, parameters.dataset), parameters),
   }),

@@ -1,10 +1,12 @@
 import { bandFor, calibrate } from "../../learning/calibration.ts";
 import { featureOf } from "../../learning/examples.ts";
 import type { Model, Predicted } from "../../learning/model.ts";
-import { TARGETS, type Target } from "./days.ts";
+import type { SeriesInfo } from "../../series/view.ts";
+import { bandAt, NEAR_DAYS } from "./bands.ts";
+import { TARGETS, type Target } from "./measures.ts";
 import { type Amounts, NO_AMOUNTS, rounded, setAmounts } from "./records.ts";
 import { sumOf } from "./vectors.ts";
-import { type Area, slugOf, type Zone } from "./zones.ts";
+import { type Area, slugOf } from "./zones.ts";
 
 /** The sum of some zones on one day. A model's extras are these, by borough, for its validation windows. */
 export interface DaySum {
@@ -12,6 +14,8 @@ export interface DaySum {
   /** The borough's slug; empty for zones that have none. */
   borough: string;
   time: number;
+  /** In days. Within the first week, if absent. */
+  horizon?: number;
   predicted: number;
   actual: number;
   /** What the error's variance would be if the zones erred independently. */
@@ -23,8 +27,8 @@ export interface DayTotal extends Amounts {
   time: number;
 }
 
-// Weather and days off move every zone at once, by about this share.
-const SHARED_ERROR = { ordinary: 0.05, special: 0.1 };
+// Weather and days off move every zone at once, by about this share. Past the first week, so does a daily drift.
+const SHARED_ERROR = { ordinary: 0.05, special: 0.1, drift: 0.01 };
 
 function addUp(sums: DaySum[], keyOf: (sum: DaySum) => string): DaySum[] {
   return [...Map.groupBy(sums, keyOf).values()].map((alike) => {
@@ -33,7 +37,7 @@ function addUp(sums: DaySum[], keyOf: (sum: DaySum) => string): DaySum[] {
   });
 }
 
-export function boroughSums(predicted: Predicted[], zones: Zone[]): DaySum[] {
+export function boroughSums(predicted: Predicted[], zones: SeriesInfo[]): DaySum[] {
   const boroughOf = new Map(zones.map(({ place, borough }) => [place, slugOf(borough ?? "")]));
   const single = predicted.flatMap(({ targetModel, examples, estimates }) =>
     examples.place.map((place, row): DaySum => {
@@ -42,6 +46,7 @@ export function boroughSums(predicted: Predicted[], zones: Zone[]): DaySum[] {
         target,
         borough: boroughOf.get(place) ?? "",
         time: examples.time[row]!,
+        horizon: examples.horizon[row]!,
         // As published, so that a total is exactly the sum of its rows.
         predicted: rounded(target, estimates.point[row]!),
         actual: examples.actual[row]!,
@@ -50,15 +55,17 @@ export function boroughSums(predicted: Predicted[], zones: Zone[]): DaySum[] {
       };
     }),
   );
-  return addUp(single, ({ target, time, borough }) => `${target} ${time} ${borough}`);
+  return addUp(single, ({ target, time, horizon, borough }) => `${target} ${time} ${horizon} ${borough}`);
 }
 
-const errorScaleOf = ({ predicted, variance, ordinary }: DaySum): number =>
-  Math.sqrt(variance + (SHARED_ERROR[ordinary ? "ordinary" : "special"] * predicted) ** 2);
+function errorScaleOf({ predicted, variance, ordinary, horizon = 1 }: DaySum): number {
+  const drift = Math.max(0, horizon - NEAR_DAYS) * (SHARED_ERROR.drift * predicted) ** 2;
+  return Math.sqrt(variance + (SHARED_ERROR[ordinary ? "ordinary" : "special"] * predicted) ** 2 + drift);
+}
 
 /**
- * How many spreads hold the level's share of these days' errors. A few months of days that err in runs say little of
- * either tail alone, so both sides get one reach, and a calm season cannot bring it under what the spread assumes.
+ * How many error scales hold the level's share of these days' errors. A few months of days that err in runs say little of
+ * either tail alone, so both sides get one reach, and a calm season cannot bring it under what the scale assumes.
  */
 function reachOf(validated: DaySum[], level: number): number {
   const assumed = bandFor(calibrate([], level), 0, 1, level).upper;
@@ -66,7 +73,7 @@ function reachOf(validated: DaySum[], level: number): number {
   return Math.max(assumed, sizes[Math.ceil(level * (sizes.length + 1)) - 1] ?? sizes.at(-1) ?? 0);
 }
 
-/** An area's total for each day of `sums`, with an interval calibrated on that area's own validated totals. */
+/** An area's total for each day of `sums`, with an interval calibrated on its own validated totals at that distance. */
 export function totalsOf(
   area: Area,
   sums: DaySum[],
@@ -79,10 +86,11 @@ export function totalsOf(
     const byDay = (all: DaySum[]): DaySum[] =>
       addUp(
         all.filter((sum) => sum.target === target && area.boroughs.includes(sum.borough)),
-        ({ time }) => String(time),
+        ({ time, horizon }) => `${time} ${horizon}`,
       );
-    const multiple = reachOf(byDay(validated), level) * model.conformalFactor;
+    const byBand = Map.groupBy(byDay(validated), ({ horizon = 1 }) => bandAt(horizon));
     for (const day of byDay(sums)) {
+      const multiple = reachOf(byBand.get(bandAt(day.horizon ?? 1)) ?? [], level) * model.conformalFactor;
       const reach = multiple * errorScaleOf(day);
       if (!totals.has(day.time)) totals.set(day.time, { time: day.time, ...NO_AMOUNTS });
       setAmounts(

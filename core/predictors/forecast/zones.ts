@@ -1,21 +1,8 @@
 import { isTlcZone, LAST_TLC_CODE } from "../../intake/values/places.ts";
 import type { History } from "../../panel/history.ts";
+import type { SeriesInfo } from "../../series/view.ts";
 
-export interface Zone {
-  place: string;
-  name: string | null;
-  borough: string | null;
-  /** The borough group whose models predict it. */
-  group: string;
-}
-
-export interface ZoneList {
-  zones: Zone[];
-  /** False where the zones are merely the places seen, each of which is forecast only after its first trip. */
-  fromTable: boolean;
-}
-
-type ZoneRow = Omit<Zone, "group">;
+type Zone = Pick<SeriesInfo, "place" | "name" | "borough">;
 
 const NEW_YORK_GROUPS = new Map([
   ["manhattan", "manhattan"],
@@ -36,7 +23,7 @@ export const slugOf = (borough: string): string =>
     .replace(/[\s_-]+/g, "_");
 
 /** Each group is a training task, so a table of many boroughs has its smaller ones trained together. */
-export function withGroups(rows: ZoneRow[]): Zone[] {
+export function withGroups(rows: Zone[]): (Zone & { group: string })[] {
   const slugs = rows.map(({ borough }) => slugOf(borough ?? ""));
   if (slugs.every((slug) => slug === "")) return rows.map((row) => ({ ...row, group: "all" }));
   const wanted = slugs.map((slug) => NEW_YORK_GROUPS.get(slug) ?? (/^\w{1,40}$/.test(slug) ? slug : "other"));
@@ -51,22 +38,27 @@ const isZone = (place: string): boolean => isTlcZone(place) || Number(place) > L
 
 const IN_ORDER = "ORDER BY try_cast(place AS BIGINT) NULLS LAST, place";
 
-/** The zones to forecast. Call it with the buckets loaded. */
-export async function zonesOf(history: History): Promise<ZoneList> {
+/** The zones to forecast, given the places that have had a trip. */
+export async function zonesOf(history: History, seen: string[]): Promise<SeriesInfo[]> {
+  const grouped = (zones: Zone[], listed: boolean): SeriesInfo[] =>
+    withGroups(zones).map((zone) => ({ ...zone, listed }));
   await history.load("zones");
-  const listed = await history.duck.all<ZoneRow>(
+  const table = await history.duck.all<Zone>(
     `SELECT place, min(zone) AS name, min(nullif(trim(borough), '')) AS borough FROM zones GROUP BY place ${IN_ORDER}`,
   );
-  if (history.places === "tlc") {
-    return { zones: withGroups(listed.filter(({ place }) => isZone(place))), fromTable: true };
-  }
-  const seen = await history.duck.all<ZoneRow>(
-    `SELECT place, NULL AS name, NULL AS borough FROM buckets WHERE pickups > 0 GROUP BY place ${IN_ORDER}`,
-  );
-  const places = new Set(listed.map(({ place }) => place));
+  if (history.places === "tlc")
+    return grouped(
+      table.filter(({ place }) => isZone(place)),
+      true,
+    );
+  const places = new Set(table.map(({ place }) => place));
   // A table shared by all data sets may have been dropped for another one, and name none of these places.
-  if (!seen.some(({ place }) => places.has(place))) return { zones: withGroups(seen), fromTable: false };
-  return { zones: withGroups(listed), fromTable: history.has("zones") };
+  if (seen.some((place) => places.has(place))) return grouped(table, history.has("zones"));
+  const own = await history.duck.all<Zone>(
+    `SELECT place, NULL AS name, NULL AS borough FROM unnest($1::JSON::VARCHAR[]) AS seen (place) ${IN_ORDER}`,
+    [JSON.stringify(seen)],
+  );
+  return grouped(own, false);
 }
 
 /** What a forecast can be asked and totalled for: a borough, `bronx_si` or `all`. */

@@ -1,18 +1,23 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { type Examples, featureOf, filterExamples } from "../../../../core/learning/examples.ts";
 import type { History } from "../../../../core/panel/history.ts";
-import { comingExamples } from "../../../../core/predictors/demand/examples.ts";
 import { demand } from "../../../../core/predictors/demand/index.ts";
-import { loadNewest } from "../../../../core/predictors/demand/refresh.ts";
-import { BANDS, validationOf } from "../../../../core/predictors/demand/target-models.ts";
-import { DAY, formatTime, HOUR, hourOf, WEEK } from "../../../../core/time/clock.ts";
-import { at, countsFile, countsHistory, historyOf, wobble, ZONES } from "./counts.ts";
+import { fortnightSplits, rollingOrigin } from "../../../../core/series/splits.ts";
+import { DAY, formatTime, HOUR, hourOf, MINUTE, QUARTER_HOUR, type Span, WEEK } from "../../../../core/time/clock.ts";
+import { at, countsFile, countsHistory, historyOf, refreshNow, scratchFolder, wobble, ZONES } from "./counts.ts";
 
-const [NEXT_HOUR, , LATER] = BANDS;
-const busy = (local) => 20 + 2 * hourOf(local) + wobble(local, 9);
+const [NEXT_HOUR, LATER] = ["next-hour", "later"];
+const busy = (local) => 20 + 2 * Math.floor(hourOf(local)) + wobble(local, 9);
 
-const scored = (history: History, band, from: number, to: number) =>
-  demand.examples(history, { targetModel: band.targetModel, statistics: null, span: { from, to }, purpose: "score" });
+async function examplesOf(history: History, name: string, span: Span, purpose: "fit" | "score", enough?: number) {
+  const targetModel = (await demand.targetModels(history)).find((each) => each.name === name)!;
+  const statistics = await demand.fitStatistics(history, span.from);
+  return demand.examples(history, { targetModel, statistics, span, purpose, enough });
+}
+const scored = (history: History, name: string, from: number, to: number) =>
+  examplesOf(history, name, { from, to }, "score");
 const ofZone = (examples: Examples, place: string) => filterExamples(examples, (row) => examples.place[row] === place);
 const known = ({ features, baseline, scale, time, stratum }: Examples) => ({
   features,
@@ -22,6 +27,18 @@ const known = ({ features, baseline, scale, time, stratum }: Examples) => ({
   stratum,
 });
 
+/** `horizons` are the hours at which the target models are scored. */
+async function expectServedAsBacktested(then: History, whole: History, horizons: number[]) {
+  const { predicted } = await refreshNow(then);
+  expect(predicted).toHaveLength(horizons.length);
+  for (const [band, { targetModel, examples }] of predicted.entries()) {
+    const served = filterExamples(examples, (row) => examples.horizon[row] === horizons[band]);
+    const backtested = await scored(whole, targetModel.name, served.time[0]! - 8 * DAY, served.time[0]! + DAY);
+    expect(served.count).toBe(ZONES.length);
+    expect(known(served)).toEqual(known(filterExamples(backtested, (row) => backtested.time[row] === served.time[0])));
+  }
+}
+
 describe("an example's features", () => {
   it.each(["2024-02-20 17:00", "2024-03-04 00:00", "2024-03-09 14:00", "2024-03-10 02:00", "2024-03-10 03:00"])(
     "are the same in a backtest as they were when the data ended at %s",
@@ -30,17 +47,17 @@ describe("an example's features", () => {
         4: busy,
         7: (local) => (local > at("2024-01-02") ? busy(local) : 0),
       });
-      const whole = await historyOf([path]);
-      const pickups = (await loadNewest(await historyOf([path], at(end))))!;
-      for (const band of BANDS) {
-        const coming = comingExamples(pickups, band, pickups.hours.known.lastIndexOf(1));
-        const served = filterExamples(coming, (row) => coming.horizon[row] === band.scored);
-        const backtested = await scored(whole, band, at("2024-02-12"), at("2024-03-12"));
-        expect(served.count).toBe(ZONES.length);
-        expect(known(served)).toEqual(
-          known(filterExamples(backtested, (row) => backtested.time[row] === served.time[0])),
-        );
-      }
+      await expectServedAsBacktested(await historyOf([path], at(end)), await historyOf([path]), [1, 3, 24]);
+    },
+  );
+
+  it.each(["2024-02-20 17:00", "2024-03-04 00:00"])(
+    "are so by the quarter hour and a week ahead too, across a clock change, from %s",
+    async (end) => {
+      const settings = { demand: { stepMinutes: 15, horizonHours: 168 } } as const;
+      const path = await countsFile("2024-01-01", "2024-03-20", { 4: busy }, QUARTER_HOUR);
+      const [then, whole] = [await historyOf([path], at(end), settings), await historyOf([path], undefined, settings)];
+      await expectServedAsBacktested(then, whole, [1, 3, 24, 168]);
     },
   );
 
@@ -72,7 +89,7 @@ describe("an example's features", () => {
     expect(featureOf(examples, 1, "last_hour")).toBeCloseTo(2, 1);
   });
 
-  it("keep a holiday out of what is usual a week later", async () => {
+  it("keep a holiday out of the seasonal profile a week later", async () => {
     const holiday = at("2024-02-19");
     const history = await countsHistory("2024-01-01", "2024-02-27", {
       4: (local) => (local >= holiday && local < holiday + DAY ? 300 : 100),
@@ -82,13 +99,66 @@ describe("an example's features", () => {
   });
 });
 
+describe("trips that are reported at drop-off", () => {
+  const origin = at("2024-01-23 18:00");
+  // Each hour has six pickups, ten minutes apart, and every trip takes 45 minutes.
+  async function tripsFile(reportedBy: number) {
+    const lines = ["lpep_pickup_datetime,lpep_dropoff_datetime,PULocationID,DOLocationID,fare_amount,total_amount"];
+    for (let time = at("2024-01-01"); time + 45 * MINUTE <= reportedBy; time += 10 * MINUTE)
+      lines.push(`${formatTime(time)},${formatTime(time + 45 * MINUTE)},4,5,9,9`);
+    const path = join(await scratchFolder(), "trips.csv");
+    await writeFile(path, lines.join("\n"));
+    return path;
+  }
+  const lastHour = async (statistics, lateness = 30) => {
+    const settings = { allowedLateness: { tripMinutes: lateness } };
+    const history = await historyOf([await tripsFile(at("2024-02-01"))], undefined, settings);
+    const examples = await demand.examples(history, {
+      targetModel: (await demand.targetModels(history))[0]!,
+      statistics: statistics === "new" ? await demand.fitStatistics(history, origin) : statistics,
+      span: { from: origin, to: origin + HOUR },
+      purpose: "score",
+    });
+    const own = ofZone(examples, "4");
+    // The feature is (pickups + 2) / (profile + 2).
+    return [Math.round(featureOf(own, 0, "last_step_pickups") * (own.scale[0]! + 2) - 2), own.actual[0]];
+  };
+
+  it.each([
+    [0, 2],
+    [15, 4],
+    [30, 5],
+    [60, 6],
+  ])(
+    "leave, %i minutes on, %i of the newest hour's six in training, and the actual value whole",
+    async (late, seen) => {
+      expect(await lastHour("new", late)).toEqual([seen, 6]);
+    },
+  );
+
+  it("are seen whole by a version that recorded no lateness", async () => {
+    expect(await lastHour(null)).toEqual([6, 6]);
+  });
+
+  it("give the same examples from a feed that lacks the trips under way as from the finished month", async () => {
+    const feed = await historyOf([await tripsFile(origin + 30 * MINUTE)]);
+    // Its newest pickup is from before the origin's end, so the watermark is set to where a busier feed's would be.
+    const watermark = () => ({ time: origin, complete: [{ from: at("2024-01-01"), to: origin }] });
+    await expectServedAsBacktested(
+      { ...feed, watermark },
+      await historyOf([await tripsFile(at("2024-02-01"))]),
+      [1, 3, 24],
+    );
+  });
+});
+
 describe("when clocks change", () => {
   it("has no example for spring's lost hour, and does not learn a zero from it", async () => {
     const lost = at("2024-03-10 02:00");
     const history = await countsHistory("2024-02-01", "2024-03-18", { 4: (local) => (local === lost ? 0 : 60) });
     const night = ofZone(await scored(history, NEXT_HOUR, lost - HOUR, lost + 2 * HOUR), "4");
     expect(Array.from(night.time, (time) => formatTime(time))).toEqual(["2024-03-10 01:00:00", "2024-03-10 03:00:00"]);
-    expect(featureOf(night, 1, "last_hour_pickups")).toBeCloseTo(1, 1);
+    expect(featureOf(night, 1, "last_step_pickups")).toBeCloseTo(1, 1);
     expect(ofZone(await scored(history, LATER, lost + WEEK, lost + WEEK + HOUR), "4").baseline[0]).toBe(60);
   });
 
@@ -105,7 +175,7 @@ describe("when clocks change", () => {
 describe("a gap in the feed", () => {
   const steady = { 4: () => 60 };
 
-  it("gives no examples, and leaves the usual count where it was", async () => {
+  it("gives no examples, and leaves the seasonal profile where it was", async () => {
     const history = await historyOf([
       await countsFile("2024-01-01", "2024-01-23", steady),
       await countsFile("2024-01-26", "2024-02-05", steady),
@@ -118,15 +188,14 @@ describe("a gap in the feed", () => {
   });
 
   it("of months still leaves the weeks before it within reach", async () => {
-    const rhythm = { 4: (local) => 10 + 5 * hourOf(local) };
+    const daily = { 4: (local) => 10 + 5 * hourOf(local) };
     const history = await historyOf([
-      await countsFile("2023-01-02", "2023-02-06", rhythm),
-      await countsFile("2024-01-09", "2024-01-09 06:00", rhythm),
+      await countsFile("2023-01-02", "2023-02-06", daily),
+      await countsFile("2024-01-09", "2024-01-09 06:00", daily),
     ]);
-    const pickups = (await loadNewest(history))!;
-    const examples = ofZone(comingExamples(pickups, LATER, pickups.hours.known.lastIndexOf(1)), "4");
+    const examples = ofZone((await refreshNow(history)).predicted.at(-1)!.examples, "4");
     expect(formatTime(examples.time[0]!)).toBe("2024-01-09 10:00:00");
-    expect([...examples.baseline]).toEqual(Array.from(examples.time, rhythm[4]));
+    expect([...examples.baseline]).toEqual(Array.from(examples.time, daily[4]));
   });
 });
 
@@ -158,15 +227,9 @@ describe("the examples that are fitted", () => {
   it("are the same when later hours and zones are added", async () => {
     const span = { from: at("2024-01-08"), to: at("2024-02-01") };
     const zones = { 4: busy, 5: (local) => wobble(local, 2), 2: (local) => (local < span.to ? undefined : 30) };
-    const fitted = async (end) =>
-      demand.examples(await countsHistory("2024-01-01", end, zones), {
-        targetModel: LATER!.targetModel,
-        statistics: null,
-        span,
-        purpose: "fit",
-      });
+    const fitted = async (end) => examplesOf(await countsHistory("2024-01-01", end, zones), LATER, span, "fit");
     const examples = await fitted("2024-02-01");
-    expect(new Set(examples.horizon)).toEqual(new Set(LATER!.horizons));
+    expect(new Set(examples.horizon)).toEqual(new Set(Array.from({ length: 20 }, (_, ahead) => ahead + 5)));
     expect(await fitted("2024-02-20")).toEqual(examples);
   });
 });
@@ -175,19 +238,17 @@ describe("the examples that are scored", () => {
   it("are thinned over all zones and hours of the day where fewer will do", async () => {
     const history = await countsHistory("2024-01-01", "2024-02-01", { 4: busy });
     const span = { from: at("2024-01-04"), to: at("2024-02-01") };
-    const examples = await demand.examples(history, {
-      targetModel: LATER!.targetModel,
-      statistics: null,
-      span,
-      purpose: "score",
-      enough: 1000,
-    });
+    const examples = await examplesOf(history, LATER, span, "score", 1000);
     expect(Math.abs(examples.count - 1000)).toBeLessThan(100);
     expect([new Set(examples.place).size, new Set(examples.time.map(hourOf)).size]).toEqual([ZONES.length, 24]);
   });
 });
 
 describe("the validation windows", () => {
+  const validationOf = (complete: Span[], weeks: number) => {
+    const splits = fortnightSplits("demand", complete, HOUR, weeks);
+    return splits && rollingOrigin(splits);
+  };
   const days = (from: string, count: number) => ({ from: at(from), to: at(from) + count * DAY });
 
   it("serve the baseline, and say why, with under two weeks of data", () => {

@@ -5,12 +5,11 @@ import type { Model } from "../../../../core/learning/model.ts";
 import { historyOfFiles } from "../../../../core/panel/local.ts";
 import { type Backtest, backtest } from "../../../../core/pipeline/backtest.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
-import { comingWeek } from "../../../../core/predictors/forecast/publish.ts";
 import type { ForecastRow } from "../../../../core/predictors/forecast/records.ts";
-import type { ForecastStatistics } from "../../../../core/predictors/forecast/statistics.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
+import type { SeriesStatistics } from "../../../../core/series/layout.ts";
 import { DAY } from "../../../../core/time/clock.ts";
-import { type Counts, START, town } from "./town.ts";
+import { type Counts, publishedBy, START, town } from "./town.ts";
 
 const { file, trips } = town();
 const settings = parseSettings();
@@ -23,7 +22,7 @@ const run = (paths: string[], day: number) =>
     startFitter: startLocalFitter,
     concurrency: 1,
   });
-const modelOf = ({ model }: Backtest) => model as Model<ForecastStatistics>;
+const modelOf = ({ model }: Backtest) => model as Model<SeriesStatistics>;
 const undated = (rows: Iterable<object>) =>
   ([...rows] as ForecastRow[]).map((row) => ({ ...row, forecast_generated: 0 }));
 const rowsOf = async (result: Backtest) =>
@@ -47,12 +46,12 @@ describe("a fitted forecast", () => {
   const counts = noisy({ 1: 3, 2: 80, 3: 20, 4: 0.3, 5: 10, 6: 60, 7: 1 });
   const earlier = [table, trips(0, 63, counts)];
   let result: Backtest;
-  let week: NonNullable<Awaited<ReturnType<typeof comingWeek>>>;
+  let week: Awaited<ReturnType<typeof publishedBy>>;
 
   beforeAll(async () => {
     result = await run([...earlier, trips(63, 80, counts)], 63);
     await using history = await historyOfFiles(earlier, settings);
-    week = (await comingWeek(history, modelOf(result)))!;
+    week = await publishedBy(result.model, history);
   });
   afterAll(() => result[Symbol.asyncDispose]());
 

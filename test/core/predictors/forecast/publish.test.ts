@@ -1,26 +1,28 @@
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { gzipSync } from "node:zlib";
+import { beforeAll, describe, expect, it } from "vitest";
+import { memoryTable, type Partitions } from "../../../../bench/harness/memory-table.ts";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
 import type { Model } from "../../../../core/learning/model.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { historyOfFiles } from "../../../../core/panel/local.ts";
-import { servedIn, writeLakeFiles } from "../../../../core/predictors/forecast/lake-files.ts";
-import { comingWeek } from "../../../../core/predictors/forecast/publish.ts";
-import { type ForecastStatistics, fitStatistics } from "../../../../core/predictors/forecast/statistics.ts";
+import { answerForArea, answerForZone } from "../../../../core/predictors/forecast/answers.ts";
+import { forecast } from "../../../../core/predictors/forecast/index.ts";
+import type { SeriesStatistics } from "../../../../core/series/layout.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
 import { DAY } from "../../../../core/time/clock.ts";
-import { type Counts, dateOf, OWN_COLUMNS, START, town } from "./town.ts";
+import { type Counts, dateOf, OWN_COLUMNS, publishedBy, START, town } from "./town.ts";
 
 const { folder, file, trips } = town();
 
 /** A model that leaves the smoothed forecast as it is, as validation often chooses. */
-async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<ForecastStatistics>> {
+async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<SeriesStatistics>> {
   const fitted = { ...baselineTargetModel(0.95), members: [] };
   return {
     version,
     notice: null,
-    statistics: await fitStatistics(history, START),
+    statistics: await forecast.fitStatistics(history, START),
     extras: {},
     fittedThrough: START,
     conformalFactor: 1,
@@ -30,7 +32,7 @@ async function uncorrected(history: History, version = "v20240101-1"): Promise<M
 
 async function weekOf(paths: string[], settings: SettingsInput = {}) {
   await using history = await historyOfFiles(paths, parseSettings(settings));
-  return (await comingWeek(history, await uncorrected(history)))!;
+  return await publishedBy(await uncorrected(history), history);
 }
 
 const steady: Counts = () => ({ 74: 100, 65: 40, 1: 5, 3: 2 });
@@ -117,8 +119,8 @@ describe("the lake", () => {
       [late, "v20240101-1"],
       [late, "v20240101-2"],
     ] as const) {
-      const week = (await comingWeek(history, await uncorrected(history, version)))!;
-      await writeLakeFiles(lake, history, week.summary, week.rows);
+      const stores = { lake, predictions: memoryTable() };
+      await forecast.publish!(history, await uncorrected(history, version), { stores } as never);
     }
     const folders = [
       `history/v20240101-1/${dateOf(41)}`,
@@ -128,19 +130,89 @@ describe("the lake", () => {
       "v20240101-1",
       "v20240101-2",
     ];
-    expect((await lake.list("green/")).map(({ key }) => key)).toEqual(
+    expect((await lake.list("green/predictions/")).map(({ key }) => key)).toEqual(
       folders.flatMap((name) => ["_SUCCESS", "part-00000.parquet"].map((each) => `green/predictions/${name}/${each}`)),
     );
     const part = (name: string) => lake.get(`green/predictions/${name}/part-00000.parquet`);
     expect(await part("latest")).toEqual(await part("v20240101-2"));
     expect(await part("v20240101-1")).toEqual(await part(folders[1]!));
 
-    const served = await servedIn(late, lake, { from: START + 46 * DAY, to: START + 47 * DAY });
+    const served = await forecast.served!(
+      late,
+      lake,
+      { from: START + 46 * DAY, to: START + 47 * DAY },
+      (await uncorrected(late)).statistics,
+    );
     const own = served.filter(({ place, target }) => place === "74" && target === "revenue");
     expect(own.map(({ version, horizon, prediction }) => [version, horizon, Math.round(prediction)])).toEqual([
       ["v20240101-1", 5, 2000],
       ["v20240101-1", 2, 2000],
       ["v20240101-2", 2, 2000],
     ]);
+  });
+});
+
+it("is published again when a day is completed, and not for the hours of one that is not", async () => {
+  const markOf = async (before: number) => {
+    await using history = await historyOfFiles([month], parseSettings(), { before: START + before * DAY });
+    return await forecast.publishedFrom!(history);
+  };
+  const month = trips(0, 44, steady);
+  expect(await markOf(42.25)).toBe(await markOf(42.75));
+  expect(await markOf(42.75)).not.toBe(await markOf(43));
+});
+
+describe("a horizon of 120 days", () => {
+  const long = parseSettings({ forecast: { horizonDays: 120 } });
+  const items: Partitions = {};
+  const source = { table: memoryTable(items), dataset: "green", places: "tlc" as const };
+  const weekly: Counts = (day) => ({ 74: day % 7 < 5 ? 100 : 50, 65: 40 });
+
+  beforeAll(async () => {
+    await using history = await historyOfFiles([trips(0, 70, weekly)], long);
+    const stores = { lake: folderLake(join(folder, "long")), predictions: source.table };
+    await forecast.publish!(history, await uncorrected(history), { stores } as never);
+  });
+
+  it("answers from any date, with that date's weekday and a wider interval than next week's", async () => {
+    const week = (from?: string) => answerForArea(source, { borough: "manhattan", zone: "74", from });
+    const [near, far] = [await week(), await week(dateOf(140))];
+    expect(far).toMatchObject({ data_through: dateOf(69), horizon_days: 120 });
+    expect(far.totals.map((day) => day.forecast_date)).toEqual([140, 141, 142, 143, 144, 145, 146].map(dateOf));
+    for (const [at, day] of far.totals.entries()) {
+      expect(Math.abs(day.predicted_trips / weekly(at)[74]! - 1)).toBeLessThan(0.1);
+      expect(day.trips_upper).toBeGreaterThan(near.totals[at]!.trips_upper);
+    }
+    const zone = await answerForZone(source, { zone_id: "74", history_days: 1, from: dateOf(188), days: 7 });
+    expect(zone.predictions.map((day) => day.forecast_date)).toEqual([188, 189].map(dateOf));
+  });
+
+  it.each([
+    [{ from: dateOf(69) }, /Give a day from 2024-05-13 to 2024-09-09/],
+    [{ from: dateOf(190) }, /raise forecast.horizonDays/],
+  ])("refuses %o", async (asked, message) => {
+    await expect(answerForArea(source, { borough: "all", ...asked })).rejects.toThrow(message);
+  });
+
+  it("fits DynamoDB's items, and Lambda's replies with or without compression", async () => {
+    const sizes = Object.values(items).flatMap((own) => Object.values(own).map((item) => JSON.stringify(item).length));
+    expect(Math.max(...sizes)).toBeLessThan(400_000);
+
+    const whole = await answerForArea(source, { borough: "all", days: 120 }, { "accept-encoding": "gzip" });
+    expect([whole.predictions.length, whole.next_from]).toEqual([120 * 263, undefined]);
+    expect(gzipSync(JSON.stringify(whole), { level: 3 }).toString("base64").length).toBeLessThan(6_000_000);
+
+    const first = await answerForArea(source, { borough: "all", days: 120 });
+    const rest = await answerForArea(source, { borough: "all", days: 120, from: first.next_from });
+    expect(JSON.stringify({ body: JSON.stringify(first) }).length).toBeLessThan(6_000_000);
+    expect([...first.totals, ...rest.totals]).toEqual(whole.totals);
+    expect(first.predictions.length + rest.predictions.length).toBe(120 * 263);
+  });
+
+  it("is not served by a version that was fitted for a week, or that recorded no horizon", async () => {
+    await using history = await historyOfFiles([trips(0, 42, steady)], long);
+    const model = { ...(await uncorrected(history)), statistics: { since: Date.UTC(2022, 0, 1) } };
+    expect((await publishedBy(model, history)).summary.dates).toHaveLength(7);
+    expect(forecast.comparable!(model.statistics, history)).toBe(false);
   });
 });

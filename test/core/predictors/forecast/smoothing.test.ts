@@ -1,25 +1,31 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { calendarDay } from "../../../../core/predictors/forecast/calendar.ts";
-import { smooth } from "../../../../core/predictors/forecast/smoothing.ts";
+import { startSmoothing } from "../../../../core/predictors/forecast/smoothing.ts";
 import { DAY } from "../../../../core/time/clock.ts";
 import { START } from "./town.ts";
 
 type Day = number[] | undefined;
 
-function outlooksOf(days: Day[], holidays: number[] = []) {
+function statesOf(days: Day[], holidays: number[] = []) {
   const isHoliday = (time: number) => holidays.includes((time - START) / DAY);
-  const calendar = Array.from({ length: days.length + 7 }, (_, day) => calendarDay(START + day * DAY, isHoliday));
-  return smooth(
-    days.map((values) => values && Float64Array.from(values)),
-    calendar,
-    days.find(Boolean)?.length ?? 2,
-  );
+  const smoothing = startSmoothing(days.find(Boolean)?.length ?? 2, (day) => calendarDay(START + day * DAY, isHoliday));
+  const states = [smoothing.newest()];
+  for (const values of days) {
+    smoothing.learn(values && Float64Array.from(values));
+    states.push(smoothing.newest());
+  }
+  // Asked only once every day has been learned: the coming week, and a day far beyond it.
+  return states.map((state) => ({
+    ...state,
+    expected: [0, 1, 2, 3, 4, 5, 6].map(state.expected),
+    far: state.expected(40),
+  }));
 }
 
 const run = (length: number, on: (day: number) => Day) => Array.from({ length }, (_, day) => on(day));
 const nextWeek = (days: Day[], zone = 0, holidays: number[] = []) =>
-  outlooksOf(days, holidays)
+  statesOf(days, holidays)
     .at(-1)!
     .expected.map((values) => values[zone]!);
 
@@ -88,7 +94,7 @@ describe("smoothing", () => {
   it("does not look ahead once it has last year to go by", () => {
     const days = run(480, (day) => [day % 364 >= 100 && day % 364 < 114 ? 150 : 10, OFFICES[day % 7]!]);
     const holidays = [106, 470];
-    expect(outlooksOf(days.slice(0, 469), holidays).at(-1)).toEqual(outlooksOf(days, holidays)[469]);
+    expect(statesOf(days.slice(0, 469), holidays).at(-1)).toEqual(statesOf(days, holidays)[469]);
   });
 
   const anyDay = fc.option(
@@ -101,9 +107,9 @@ describe("smoothing", () => {
 
   it("gives finite values, never negative, that later days do not change", () => {
     const holds = fc.property(anyDays, anyDays, fc.array(fc.nat(60)), (early, late, holidays) => {
-      const before = outlooksOf(early, holidays);
-      expect(outlooksOf([...early, ...late], holidays)[early.length]).toEqual(before.at(-1));
-      const values = before.flatMap(({ expected }) => expected.flatMap((each) => [...each]));
+      const before = statesOf(early, holidays);
+      expect(statesOf([...early, ...late], holidays)[early.length]).toEqual(before.at(-1));
+      const values = before.flatMap(({ expected, far }) => [...expected, far].flatMap((each) => [...each]));
       expect(values.filter((value) => !(value >= 0 && value < Infinity))).toEqual([]);
     });
     fc.assert(holds, { seed: 3, numRuns: 100 });

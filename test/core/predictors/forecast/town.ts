@@ -3,6 +3,12 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
+import type { Model } from "../../../../core/learning/model.ts";
+import type { History } from "../../../../core/panel/history.ts";
+import { FORECAST } from "../../../../core/predictors/forecast/index.ts";
+import { comingDays } from "../../../../core/predictors/forecast/publish.ts";
+import type { SeriesStatistics } from "../../../../core/series/layout.ts";
+import { refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, formatTime, MINUTE } from "../../../../core/time/clock.ts";
 
 /** A Monday, with no public holiday in the twelve weeks after it. */
@@ -54,4 +60,9 @@ export function town() {
     return file(lines);
   };
   return { folder, file, trips };
+}
+
+/** What a model would publish from a history. */
+export async function publishedBy(model: Model, history: History) {
+  return comingDays((await refreshOf(FORECAST, history, model as Model<SeriesStatistics>))!, 0.95)!;
 }

@@ -3,14 +3,14 @@ import { sumOf } from "./vectors.ts";
 
 // A Poisson count's median lies this far under its mean.
 const SKEW = 1 / 6;
-const HALVINGS = 12;
+const BISECTIONS = 12;
 
 /**
- * Shares a borough's expected trips among its zones as whole trips, giving every zone the same quantile of its own
+ * Allocates a borough's expected trips to its zones as whole trips, giving every zone the same quantile of its own
  * count. That has the least absolute error of any split with this total. Each zone's median would have less still, but
  * most zones' median is zero, and the borough would come out far too low.
  */
-export function concentrateTrips(expected: Float64Array): Float64Array {
+export function allocateTrips(expected: Float64Array): Float64Array {
   const total = sumOf(expected);
   const noises = expected.map((mean) => (mean > 0 ? Math.sqrt(noiseOf(mean) ** 2 - noiseOf(0) ** 2) : 0));
   const at = (quantile: number): Float64Array => {
@@ -23,7 +23,7 @@ export function concentrateTrips(expected: Float64Array): Float64Array {
   let [low, high] = [-4, 4];
   // So few trips are expected that no zone comes near a whole one.
   if (sumOf(at(high)) <= total) return expected;
-  for (let step = 0; step < HALVINGS; step++) {
+  for (let step = 0; step < BISECTIONS; step++) {
     const middle = (low + high) / 2;
     if (sumOf(at(middle)) > total) high = middle;
     else low = middle;
@@ -34,7 +34,7 @@ export function concentrateTrips(expected: Float64Array): Float64Array {
 }
 
 /** Takes revenue from the zones that were left without trips, and keeps the borough's total. */
-export function concentrateRevenue(expected: Float64Array, trips: Float64Array): Float64Array {
+export function allocateRevenue(expected: Float64Array, trips: Float64Array): Float64Array {
   const kept = expected.map((revenue, zone) => revenue * Math.min(1, trips[zone]!));
   const [total, keptTotal] = [sumOf(expected), sumOf(kept)];
   return keptTotal > 0 ? kept.map((revenue) => (revenue * total) / keptTotal) : kept;

@@ -1,17 +1,17 @@
 import { SATURDAY } from "./calendar.ts";
 import { sumOf } from "./vectors.ts";
 
-/** Each zone's weekdays as multiples of its average day, drawn towards the city's as far as its trips are few. */
-export interface Week {
-  /** By zone. */
-  factorsOn(weekday: number): Float64Array;
+/** Weekday effects: each zone's weekdays as multiples of its average day, shrunk towards the city's as far as its trips are few. */
+export interface Weekdays {
+  /** By weekday, then by zone. Later days do not change what this has given. */
+  factors(): Float64Array[];
   /** A day that is not `ordinary` says nothing of its weekday. */
   learn(weekday: number, values: Float64Array, ordinary: boolean): void;
 }
 
 const RECORD = {
   /** What is left of a weekday's record after a week. */
-  kept: 0.945,
+  discount: 0.945,
   /** The trips that it takes for a zone's own weekend, and its own single weekdays, to count as much as the city's. */
   weekendPrior: 3,
   weekdayPrior: 60,
@@ -55,7 +55,7 @@ function factorsOf(tallies: Tally[]): Float64Array[] {
   });
 }
 
-export function startWeek(zoneCount: number): Week {
+export function startWeekdays(zoneCount: number): Weekdays {
   const tallies = WEEKDAYS.map(() => ({ actual: new Float64Array(zoneCount), average: new Float64Array(zoneCount) }));
   let factors = factorsOf(tallies);
   let fortnight: Float64Array[] = [];
@@ -63,7 +63,7 @@ export function startWeek(zoneCount: number): Week {
     days.reduce((sum, day) => sum + day[zone]!, 0) / days.length;
 
   return {
-    factorsOn: (weekday) => factors[weekday]!,
+    factors: () => factors,
     learn(weekday, values, ordinary) {
       fortnight = [...fortnight.slice(-13), values];
       if (!ordinary || fortnight.length < 7) return;
@@ -74,8 +74,8 @@ export function startWeek(zoneCount: number): Week {
         const [now, then] = [meanOf(thisWeek, zone), meanOf(lastWeek, zone)];
         // A week unlike the one before it, as when a zone opens or holds an event, would pass for a weekday's doing.
         const weight = ((Math.min(now, then) + RECORD.steadyPrior) / (Math.max(now, then) + RECORD.steadyPrior)) ** 2;
-        actual[zone] = actual[zone]! * RECORD.kept + weight * values[zone]!;
-        average[zone] = average[zone]! * RECORD.kept + weight * now;
+        actual[zone] = actual[zone]! * RECORD.discount + weight * values[zone]!;
+        average[zone] = average[zone]! * RECORD.discount + weight * now;
       }
       factors = factorsOf(tallies);
     },

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { concentrateRevenue, concentrateTrips } from "../../../../core/predictors/forecast/concentrate.ts";
+import { allocateRevenue, allocateTrips } from "../../../../core/predictors/forecast/allocation.ts";
 
 const sum = (values: Iterable<number>) => [...values].reduce((a, b) => a + b, 0);
 
@@ -14,8 +14,8 @@ it("keeps the borough's totals, and gives revenue only to zones with trips", () 
   const thousandths = fc.array(fc.oneof(fc.nat(1500), fc.nat(5_000_000)), { minLength: 1, maxLength: 40 });
   const holds = fc.property(thousandths, (drawn) => {
     const means = Float64Array.from(drawn, (value) => value / 1000);
-    const trips = concentrateTrips(means);
-    const revenue = concentrateRevenue(
+    const trips = allocateTrips(means);
+    const revenue = allocateRevenue(
       means.map((mean) => 20 * mean),
       trips,
     );
@@ -31,5 +31,5 @@ it("has less absolute error than the zones' means, where counts are Poisson", ()
   const means = Float64Array.from({ length: 60 }, (_, zone) => 0.02 * 1.13 ** zone);
   const errorOf = (predictions: Float64Array) =>
     sum(predictions.map((each, zone) => meanAbsoluteError(each, means[zone]!)));
-  expect(errorOf(concentrateTrips(means))).toBeLessThan(0.97 * errorOf(means));
+  expect(errorOf(allocateTrips(means))).toBeLessThan(0.97 * errorOf(means));
 });

@@ -1,0 +1,88 @@
+import type { FileKind } from "../intake/tables.ts";
+import type { Example } from "../learning/examples.ts";
+import type { Candidate, Ensemble, Predicted, TargetModel } from "../learning/model.ts";
+import type { History } from "../panel/history.ts";
+import type { Settings } from "../settings/settings.ts";
+import type { Feature } from "./features.ts";
+import type { Output } from "./output.ts";
+import type { Sampling } from "./sampler.ts";
+import type { Splits } from "./splits.ts";
+import type { PanelView, SeriesInfo, SeriesView } from "./view.ts";
+
+/** Something that adds up over a place's quarter hours. */
+export interface Measure {
+  /** An aggregate over the columns of the panel's buckets. */
+  sql: string;
+  /** It counts pickups, which are reported at drop-off, so the newest steps lack the trips still under way. */
+  reportedAtDropoff?: boolean;
+  /** By step, whether it is known at all, given every measure's total over the series. Always, if absent. */
+  knownWhere?(totals: (measure: string) => Float64Array): boolean[];
+}
+
+export const count = (column: "pickups" | "dropoffs"): Measure => ({
+  sql: `sum(${column})`,
+  reportedAtDropoff: column === "pickups",
+});
+
+/** Horizons that share a target model and a calibration. */
+export interface Band {
+  name?: string;
+  /** In steps, both included. */
+  first: number;
+  last: number;
+  /** The one horizon at which it is validated, backtested and monitored. By default each example draws its own. */
+  scored?: number;
+  /** Or else: it is scored in back-to-back windows of this many steps, each from one origin. */
+  window?: number;
+  /** In place of the declaration's. */
+  candidates?: Candidate[];
+  ensembles?: Ensemble[];
+}
+
+/** How an example is posed to the models, which learn `(actual - offset) / scale`. */
+export type Scaling = Pick<Example, "offset" | "scale" | "weight" | "stratum">;
+
+type FromSettings<Value> = Value | ((settings: Settings) => Value);
+
+/** The first seven fields are all that a predictor of counts needs. */
+export interface SeriesDeclaration {
+  name: string;
+  /** In milliseconds: whole quarter hours that divide a day. Counts that are coarser keep their own step. */
+  step: FromSettings<number>;
+  /** In steps. */
+  horizon: FromSettings<number>;
+  targets: Record<string, Measure>;
+  /** The simple forecast that a model must beat. NaN leaves the example out. */
+  baseline(past: SeriesView, at: number): number;
+  features: Feature[];
+  candidates: Candidate[];
+
+  /** For the dashboard. */
+  title?: string;
+  /** Trips by default. */
+  learnsFrom?: FileKind[];
+  /** Further measures that its features read. */
+  inputs?: Record<string, Measure>;
+  /** By default, TLC's zones and the places seen. */
+  series?(history: History, seen: string[]): Promise<SeriesInfo[]>;
+  /** The groups of series that are fitted apart, each with the targets that the newest data can teach. */
+  parts?(newest: PanelView): { part: string; targets: string[] }[];
+  /** Where an expanding window starts, for data that ends at `end`. Without this, features see a sliding one. */
+  since?(settings: Settings, end: number): number;
+  /** One band by default. Those past the horizon are cut off. */
+  bands?(step: number): Band[];
+  /** What examples count their horizon in, in milliseconds; the step by default. */
+  horizonUnit?: number;
+  /** By default, a multiple of the seasonal profile. */
+  scaling?(past: SeriesView, at: number, purpose: "fit" | "score"): Scaling;
+  sampling?: Sampling;
+  /** In place of the defaults for counts. */
+  model?: Partial<Pick<TargetModel, "ensembles" | "neutral" | "loss" | "errorScale" | "judged" | "watched">>;
+  splits?(history: History, step: number): Splits | undefined;
+  /** JSON to keep with a part's models, from their predictions on the validation windows. */
+  extras?(validated: Predicted[], series: SeriesInfo[]): unknown;
+  /** Rows, pages and routes of its own. Without these it is served under /series. */
+  output?: Output;
+  /** The step and horizon of versions that recorded none. */
+  unrecorded?: { stepMinutes: number; horizon: number };
+}

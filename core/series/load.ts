@@ -1,0 +1,81 @@
+import { isTlcZone } from "../intake/values/places.ts";
+import { completeSpans, emptySeries, readDense, underWayMeasures } from "../panel/dense.ts";
+import type { History } from "../panel/history.ts";
+import { MINUTE, type Span } from "../time/clock.ts";
+import { holidaysOf } from "../time/holidays.ts";
+import type { Measure, SeriesDeclaration } from "./declaration.ts";
+import { type Frame, frameOf, type Values } from "./frame.ts";
+import { type Layout, stepOf } from "./layout.ts";
+import { expandingWindow, slidingWindow, timelineOf } from "./timeline.ts";
+import type { SeriesInfo } from "./view.ts";
+
+const byNumber = new Intl.Collator("en", { numeric: true }).compare;
+
+async function zonesAndPlacesSeen(history: History, seen: string[]): Promise<SeriesInfo[]> {
+  type Named = Omit<SeriesInfo, "listed">;
+  let zones: Named[] = [];
+  if (history.places === "tlc" || history.has("zones")) {
+    await history.load("zones");
+    zones = await history.duck.all<Named>("SELECT place, zone AS name, borough FROM zones");
+  }
+  const named = new Map(zones.map((zone) => [zone.place, zone]));
+  const always = history.places === "tlc" ? [...named.keys()].filter((place) => isTlcZone(place)) : [];
+  return [...new Set([...always, ...seen])]
+    .sort(byNumber)
+    .map((place) => ({ place, name: null, borough: null, ...named.get(place), listed: named.has(place) }));
+}
+
+function maskUnknown(declared: [string, Measure][], measures: Map<string, Values[]>, known: Uint8Array): void {
+  const totals = (name: string): Float64Array =>
+    measures.get(name)!.reduce((sums, { values }) => sums.map((sum, at) => sum + values[at]!), emptySeries(known));
+  for (const [name, { knownWhere }] of declared) {
+    for (const [at, isKnown] of knownWhere?.(totals).entries() ?? []) {
+      if (!isKnown) for (const { values } of measures.get(name)!) values[at] = Number.NaN;
+    }
+  }
+}
+
+async function readFrame(declared: SeriesDeclaration, history: History, layout: Layout, spans: Span[]): Promise<Frame> {
+  const [step, { settings, clock }] = [stepOf(layout), history];
+  const named = Object.entries({ ...declared.targets, ...declared.inputs });
+  const isLate = named.some(([, { reportedAtDropoff }]) => reportedAtDropoff) && history.has("trips");
+  const underWay =
+    isLate && layout.latenessMinutes !== null ? underWayMeasures(step, layout.latenessMinutes * MINUTE) : [];
+  const dense = await readDense(history, { measures: [...named.map(([, { sql }]) => sql), ...underWay], step, spans });
+  const timeline = timelineOf(dense.time, step, clock, await holidaysOf(settings.holidays));
+  const known = dense.mask.map((covered, at) => (timeline.exposure[at] ? covered : 0));
+  const series = await (declared.series ?? zonesAndPlacesSeen)(history, [...dense.series.keys()]);
+
+  const odd = [...known.keys()].filter((at) => timeline.exposure[at] !== 1);
+  const empty = emptySeries(known);
+  const arrays = series.map(({ place }) => {
+    const own = dense.series.get(place) ?? [...named, ...underWay].map(() => empty.slice());
+    for (const values of own) for (const at of odd) values[at] = known[at] ? values[at]! / 2 : Number.NaN;
+    return own;
+  });
+  const measures = new Map(
+    named.map(([name, { reportedAtDropoff }], at) => [
+      name,
+      arrays.map((own) => ({ values: own[at]!, unreported: reportedAtDropoff ? own.slice(named.length) : [] })),
+    ]),
+  );
+  maskUnknown(named, measures, known);
+  // A filter over an expanding window follows a zone that opens by itself.
+  return frameOf({ timeline, series, settings }, known, measures, layout.since === undefined);
+}
+
+/** Reads as much history as the features of the span's steps need, and no more. */
+export function loadFrame(declared: SeriesDeclaration, history: History, layout: Layout, span: Span): Promise<Frame> {
+  const step = stepOf(layout);
+  const [complete, reach] = [completeSpans(history, step, layout.since), layout.horizon * step];
+  const spans = layout.since === undefined ? slidingWindow(complete, span, reach) : expandingWindow(complete, reach);
+  const name = JSON.stringify(["frame", declared.name, step, layout.latenessMinutes, spans]);
+  return history.cached(name, () => readFrame(declared, history, layout, spans));
+}
+
+/** What the steps after the newest complete one need. */
+export function newestFrame(declared: SeriesDeclaration, history: History, layout: Layout): Promise<Frame> {
+  const step = stepOf(layout);
+  const end = completeSpans(history, step).at(-1)?.to ?? 0;
+  return loadFrame(declared, history, layout, { from: end - step, to: end });
+}

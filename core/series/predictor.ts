@@ -1,0 +1,145 @@
+import { collectExamples } from "../learning/examples.ts";
+import type { Served } from "../monitoring/monitored.ts";
+import { completeSpans } from "../panel/dense.ts";
+import type { History } from "../panel/history.ts";
+import { shortHash } from "../panel/store-file.ts";
+import type { PredictionLog, Predictor } from "../serving/predictor.ts";
+import { sqlTime } from "../stores/duck.ts";
+import { DAY, type Span } from "../time/clock.ts";
+import type { SeriesDeclaration } from "./declaration.ts";
+import { scoredExamples, trainingExamples } from "./examples.ts";
+import {
+  areAlike,
+  bandsOf,
+  inHorizonUnits,
+  type Layout,
+  layoutOf,
+  newLayout,
+  type SeriesStatistics,
+  stepOf,
+} from "./layout.ts";
+import { loadFrame, newestFrame } from "./load.ts";
+import { type SeriesLog, standardLog } from "./log.ts";
+import { standardPublication } from "./pages.ts";
+import { publishRefresh } from "./publish.ts";
+import { type LogQuery, readLog } from "./served.ts";
+import { fortnightSplits, rollingOrigin, type Splits } from "./splits.ts";
+import { plansOf } from "./target-models.ts";
+
+/** A series predictor that makes its own examples and publishes them itself, as one that answers each event must. */
+export interface OwnExamples<Statistics> extends Omit<Predictor<Statistics>, "validation" | "served" | "logs"> {
+  splits(history: History): Promise<Splits | undefined>;
+  logs: PredictionLog[];
+  /** How its logs give what was predicted for a span, as rows of `Served`. */
+  servedQuery(history: History, span: Span, statistics: Statistics): Promise<Omit<LogQuery, "logs">>;
+}
+
+/** At the horizons that are scored, and only from versions of the same step. */
+function servedQuery(
+  declared: SeriesDeclaration,
+  log: SeriesLog,
+  history: History,
+  span: Span,
+  layout: Layout,
+): Omit<LogQuery, "logs"> {
+  const step = stepOf(layout);
+  const field = (name: keyof NonNullable<SeriesLog["fields"]>): string => log.fields?.[name] ?? name;
+  const horizons = bandsOf(declared, layout).map(({ first, last, scored }) => {
+    const [from, to] = [scored ?? first, scored ?? last].map((steps) => inHorizonUnits(declared, step, steps));
+    return `${field("horizon")} BETWEEN ${from} AND ${to}`;
+  });
+  return {
+    columns: log.columns(history.places),
+    // A step more than the horizon, for spring's lost hour.
+    days: { from: span.from - (layout.horizon + 1) * step - DAY, to: span.to },
+    where: `${field("time")} >= ${sqlTime(span.from)} AND ${field("time")} < ${sqlTime(span.to)}
+      AND ${field("step_minutes")} = ${layout.stepMinutes} AND (${horizons.join(" OR ")})`,
+    select: (rows) => `
+      SELECT DISTINCT ON (1, 2, 3, 4, 5) model_version AS version, ${field("target")} AS target,
+        ${field("series_id")} AS place, ${field("time")} AS time, ${field("horizon")} AS horizon,
+        ${field("prediction")} AS prediction, lower, upper
+      FROM ${rows} ORDER BY ALL`,
+  };
+}
+
+function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
+  const { name, title = name, learnsFrom = ["trips"], output, extras } = declared;
+  const log = output?.log ?? standardLog(name);
+  const publication = output?.publication ?? standardPublication;
+  const layoutNow = (history: History): Layout => {
+    const step = stepOf(newLayout(declared, history, 0));
+    return newLayout(declared, history, completeSpans(history, step).at(-1)?.to ?? 0);
+  };
+  return {
+    name,
+    learnsFrom,
+    axis: "local",
+    async targetModels(history) {
+      if (!history.has(learnsFrom.includes("counts") ? "buckets" : "trips")) return [];
+      return (await plansOf(declared, history, layoutNow(history))).map(({ targetModel }) => targetModel);
+    },
+    async splits(history) {
+      const step = stepOf(layoutNow(history));
+      return declared.splits
+        ? declared.splits(history, step)
+        : fortnightSplits(name, completeSpans(history, step), step);
+    },
+    fitStatistics: async (history, before) => newLayout(declared, history, before),
+    comparable: (statistics, history) => areAlike(layoutOf(declared, statistics), layoutNow(history)),
+    async examples(history, { targetModel, statistics, span, purpose, pool, enough, unfinished }) {
+      const layout = layoutOf(declared, statistics);
+      const plan = (await plansOf(declared, history, layout)).find(
+        (each) => each.targetModel.name === targetModel.name,
+      );
+      // A version that was fitted to a shorter horizon than is now set.
+      if (!plan) return collectExamples(targetModel.features).done();
+      const task = { ...plan, declared, frame: await loadFrame(declared, history, layout, span) };
+      return purpose === "fit"
+        ? trainingExamples(task, span, pool !== undefined)
+        : scoredExamples(task, span, enough, unfinished);
+    },
+    ...(extras && {
+      extras: async (validated, history) =>
+        extras(validated, (await newestFrame(declared, history, layoutNow(history))).series),
+    }),
+    publish: (history, model, services) => publishRefresh(declared, { log, publication }, history, model, services),
+    // Only for a declared step of a day: with a step that is a setting, the serving version's may be finer.
+    ...(declared.step === DAY && {
+      async publishedFrom(history) {
+        const complete = completeSpans(history, DAY);
+        return shortHash(JSON.stringify(complete), await history.fingerprintBefore(complete.at(-1)?.to ?? 0));
+      },
+    }),
+    logs: [log],
+    servedQuery: async (history, span, statistics) =>
+      servedQuery(declared, log, history, span, layoutOf(declared, statistics)),
+    routes: output?.routes ?? [],
+    ...(!output && { listing: { title, targets: Object.keys(declared.targets) } }),
+    backtest: {
+      columns: (history) => output?.backtest?.columns(history) ?? { ...log.columns(history.places), actual: "DOUBLE" },
+      async rows(predicted, { version, statistics }, history) {
+        const layout = layoutOf(declared, statistics);
+        const about = { version, stepMinutes: layout.stepMinutes, places: history.places };
+        if (!output?.backtest) return log.rows(predicted, about);
+        return output.backtest.rows(predicted, about, (await newestFrame(declared, history, layout)).series);
+      },
+    },
+  };
+}
+
+/** All that the workflow, the backtest, monitoring and the API need, from a declaration. */
+export function seriesPredictor(declared: SeriesDeclaration): Predictor<SeriesStatistics>;
+export function seriesPredictor<Statistics>(declared: OwnExamples<Statistics>): Predictor<Statistics>;
+export function seriesPredictor(declared: SeriesDeclaration | OwnExamples<unknown>): Predictor {
+  const own: OwnExamples<unknown> = "examples" in declared ? declared : onPanel(declared);
+  const { splits, servedQuery: queryOf, ...predictor } = own;
+  return {
+    ...predictor,
+    async validation(history) {
+      const found = await splits(history);
+      return found && rollingOrigin(found);
+    },
+    served: async (history, lake, span, statistics) =>
+      readLog<Served>(history, lake, { logs: own.logs, ...(await queryOf(history, span, statistics)) }),
+  };
+}

@@ -1,0 +1,43 @@
+import type { TargetModel } from "../learning/model.ts";
+import type { History } from "../panel/history.ts";
+import { COUNT_MODEL } from "./counts.ts";
+import type { SeriesDeclaration } from "./declaration.ts";
+import { featureNames, type Task } from "./examples.ts";
+import { bandsOf, inHorizonUnits, type Layout, stepOf } from "./layout.ts";
+import { newestFrame } from "./load.ts";
+
+export interface Plan extends Pick<Task, "part" | "target" | "band"> {
+  targetModel: TargetModel;
+}
+
+/** A target model for each part, target and band. Its name says only as much as tells it from the others. */
+export async function plansOf(declared: SeriesDeclaration, history: History, layout: Layout): Promise<Plan[]> {
+  const declaredTargets = Object.keys(declared.targets);
+  let parts = [{ part: "all", targets: declaredTargets }];
+  if (declared.parts) {
+    const frame = await newestFrame(declared, history, layout);
+    parts = frame.newest < 0 ? [] : declared.parts(frame.viewAt(frame.newest));
+  }
+  const features = featureNames(declared);
+  const inUnits = (steps: number): number => inHorizonUnits(declared, stepOf(layout), steps);
+  return parts.flatMap(({ part, targets }) =>
+    targets.flatMap((target) =>
+      bandsOf(declared, layout).map((band): Plan => {
+        const words = [declared.parts && part, declaredTargets.length > 1 && target, band.name];
+        const targetModel: TargetModel = {
+          ...COUNT_MODEL,
+          watched: features.filter((name) => name === "seasonal_profile"),
+          ...declared.model,
+          name: words.filter(Boolean).join("-") || target,
+          part,
+          target,
+          features,
+          horizons: [inUnits(band.first), inUnits(band.last)],
+          candidates: band.candidates ?? declared.candidates,
+          ensembles: band.ensembles ?? declared.model?.ensembles,
+        };
+        return { part, target, band, targetModel };
+      }),
+    ),
+  );
+}

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
 import { type FileView, viewFiles } from "../core/api/views/files.ts";
 import { REFERENCE_DATASET } from "../core/intake/tables.ts";
-import { DROP_ID, readHoldings } from "../core/panel/catalog.ts";
+import { DROP_ID } from "../core/panel/catalog.ts";
+import { listDatasets } from "../core/panel/datasets.ts";
 import { UPLOADING } from "../core/pipeline/runs.ts";
 import { type BatchRecord, batchKey, SCORE_FOLDER } from "../core/predictors/fare/batch-records.ts";
 import { takeLease } from "../core/stores/lease.ts";
@@ -56,7 +57,7 @@ export async function followDrop(session: Session, { id, keys, started }: Drop):
 
   const own = files.flatMap(({ dataset }) => dataset ?? []);
   const datasets = own.includes(REFERENCE_DATASET)
-    ? (await readHoldings(session.stores.catalog)).datasets.map(({ dataset }) => dataset)
+    ? (await listDatasets(session.stores.catalog)).map(({ dataset }) => dataset)
     : own;
   const training = await waitForTraining(session, datasets, started);
   await waitForJobs(session);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.ts";
 import type { FileSummary } from "../core/intake/tables.ts";
-import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
+import { referenceFiles } from "../core/panel/catalog.ts";
 import { readBeside } from "../core/panel/source-file.ts";
 import { hashFile } from "../core/panel/store-file.ts";
 import { type Duck, openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
@@ -79,7 +79,7 @@ export async function replayFile(
   if (others.length > 0) throw new InputError(`${path} is a folder. Replay one file at a time.`);
   await using duck = await openDuck();
   const summary = await readBeside(
-    sourcesOf(await listFiles(stores.catalog)),
+    await referenceFiles(stores.catalog),
     stores.lake,
     duck,
     upload!.path,

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { reasonsOf } from "../core/learning/gate.ts";
-import { type FileRecord, listFiles, sourcesOf } from "../core/panel/catalog.ts";
-import { needsRereading } from "../core/panel/files.ts";
+import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
+import { type FileRecord, needsRereading } from "../core/panel/files.ts";
 import { ensureRunning, listRuns, type RunRecord } from "../core/pipeline/runs.ts";
 import { listAliases } from "../core/registry/aliases.ts";
 import { listVersions } from "../core/registry/versions.ts";

@@ -1,4 +1,4 @@
-import { upkeep } from "../core/pipeline/schedule.ts";
+import { hourlyRound } from "../core/pipeline/schedule.ts";
 import { loggedHandler } from "./wiring/handlers.ts";
 import { emitMetrics } from "./wiring/metrics.ts";
 import { services } from "./wiring/services.ts";
@@ -6,7 +6,7 @@ import { services } from "./wiring/services.ts";
 export const handler = loggedHandler(
   (event: { id?: string }) => event.id,
   async () => {
-    const { staleDatasets, decayedModels } = await upkeep(services);
+    const { staleDatasets, decayedModels } = await hourlyRound(services);
     emitMetrics({ StaleDatasets: staleDatasets, DecayedModels: decayedModels });
   },
 );

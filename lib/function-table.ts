@@ -85,6 +85,7 @@ const TABLE = {
   },
   dashboard: { ...HTTP, layers: [], memoryMb: 512, access: {} },
   settle: { ...LIGHT, access: { catalogTable: "write", ingestQueue: "inspect" } },
+  panel: { ...HEAVY, layers: ["duckdb"], access: { lakeBucket: "manage", catalogTable: "write", jobsQueue: "send" } },
   plan: { ...HEAVY, layers: ["duckdb"], access: ALL_DATA },
   "check-fit": { ...LIGHT, access: { lakeBucket: "read" } },
   gate: { ...HEAVY, layers: ["duckdb", "onnx"], access: { lakeBucket: "manage", catalogTable: "write" } },

@@ -29,7 +29,7 @@ const PREDICTOR = [...RUN, "predictor"];
 
 export const workflowName = (stage: string): string => physicalName(stage, "training");
 
-/** One data set's training run: settle, then for each predictor plan, fit, gate and publish, then finish. */
+/** One data set's training run: settle, update the panel, then for each predictor plan, fit, gate and publish, then finish. */
 export class Workflow extends Construct {
   readonly stateMachine: StateMachine;
   private readonly functions: Functions;
@@ -58,7 +58,12 @@ export class Workflow extends Construct {
     settle.next(
       new Choice(this, "Are files still arriving?")
         .when(Condition.numberGreaterThan("$.waitSeconds", 0), waitForFiles.next(settle))
-        .otherwise(predictors.next(this.call("finish", RUN)).next(outcome)),
+        .otherwise(
+          this.updatePanel(
+            predictors.next(this.call("finish", RUN)).next(outcome),
+            plan.settings.deployment.filesAtOnce,
+          ),
+        ),
     );
 
     this.stateMachine = new StateMachine(this, "StateMachine", {
@@ -68,6 +73,23 @@ export class Workflow extends Construct {
       tracingEnabled: true,
       logs: { destination: addLogGroup(this, plan, logGroupOf(plan.stage, "workflow")), level: LogLevel.ALL },
     });
+  }
+
+  /** One function takes in a small change. A large one fans out over its months, until none is left. */
+  private updatePanel(next: IChainable, atOnce: number): IChainable {
+    const update = this.call("panel", RUN, "$.panel");
+    const months = new MapState(this, "Each month", {
+      itemsPath: "$.panel.months",
+      maxConcurrency: atOnce,
+      resultPath: JsonPath.DISCARD,
+    }).itemProcessor(this.call("panel", [...RUN, "month"], JsonPath.DISCARD, "panel month"));
+    // Each predictor's plan tries again, and records the failure where a person will see it.
+    for (const step of [update, months]) step.addCatch(next, { resultPath: JsonPath.DISCARD });
+    return update.next(
+      new Choice(this, "Are months left?")
+        .when(Condition.numberGreaterThan("$.panel.count", 0), months.next(update))
+        .otherwise(next),
+    );
   }
 
   private trainPredictor(fit: IChainable, fitsAtOnce: number): IChainable {
@@ -108,8 +130,8 @@ export class Workflow extends Construct {
   }
 
   /** A step that passes the function these fields of the state. */
-  private call(name: FunctionName, fields: string[], resultPath?: string): LambdaInvoke {
-    const step = new LambdaInvoke(this, name, {
+  private call(name: FunctionName, fields: string[], resultPath?: string, id: string = name): LambdaInvoke {
+    const step = new LambdaInvoke(this, id, {
       lambdaFunction: this.functions[name],
       payload: TaskInput.fromObject(Object.fromEntries(fields.map((field) => [`${field}.$`, `$.${field}`]))),
       payloadResponseOnly: true,

@@ -21,9 +21,9 @@ import { moveAlias } from "../../core/registry/aliases.ts";
 import { BUNDLE_FILES, folderOf, type VersionSummary } from "../../core/registry/versions.ts";
 import { folderLake } from "../../core/stores/folder-lake.ts";
 import { putJson } from "../../core/stores/lake.ts";
+import { memoryTable } from "../../core/stores/memory-table.ts";
 import { formatTime } from "../../core/time/clock.ts";
 import { LAYERS } from "../../layers/native.ts";
-import { memoryTable } from "../harness/memory-table.ts";
 
 /** One trip, as each server is asked for it. */
 export interface Question {

@@ -7,8 +7,8 @@ import { parseSettings } from "../../core/config/settings.ts";
 import { fareRoutes } from "../../core/predictors/fare/routes.ts";
 import { cachedModels } from "../../core/registry/models.ts";
 import { folderLake } from "../../core/stores/folder-lake.ts";
+import { memoryTable } from "../../core/stores/memory-table.ts";
 import type { Stores } from "../../core/stores/stores.ts";
-import { memoryTable } from "../harness/memory-table.ts";
 
 const [folder, port] = process.argv.slice(2) as [string, string];
 const { catalog, online, token } = JSON.parse(readFileSync(join(folder, "tables.json"), "utf8"));

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { type FeatureOverview, overviewOf } from "../../core/api/views/features.ts";
 import { InputError, NotFoundError } from "../../core/errors.ts";
-import { readHoldings, withHistory } from "../../core/panel/catalog.ts";
+import { listDatasets } from "../../core/panel/datasets.ts";
 import { trainingSetSql } from "../../core/panel/feature-store/windows.ts";
+import { updatePanel, withHistory } from "../../core/panel/update.ts";
 import { enabledPredictors } from "../../core/predictors/index.ts";
 import type { Services } from "../../core/registry/services.ts";
 import { DAY, parseLocal, type Span } from "../../core/time/clock.ts";
@@ -21,7 +22,7 @@ interface Options extends StackOptions {
 
 /** The one that was asked for, or else the configured one, or else the largest with trips. */
 async function datasetOf({ stores, settings }: Services, asked: string | undefined): Promise<string | undefined> {
-  const { datasets } = await readHoldings(stores.catalog);
+  const datasets = await listDatasets(stores.catalog);
   const names = datasets.filter(({ kinds }) => kinds.includes("trips")).map(({ dataset }) => dataset);
   if (asked && !names.includes(asked)) {
     throw new NotFoundError(`No data set named "${asked}" has trips. Those that have: ${names.join(", ") || "none"}.`);
@@ -84,6 +85,7 @@ async function exportTrainingSet(options: Options): Promise<void> {
   const session = await openSession(options);
   const dataset = await datasetOf(session, options.dataset);
   if (!dataset) throw new NotFoundError("No trips have been read yet. Drop a file of them first.");
+  await updatePanel(dataset, session);
   const rows = await withHistory(session, dataset, async (history) => {
     await history.duck.run(`CREATE TABLE training_set AS ${await trainingSetSql(history, span)}`);
     await exportRows(history.duck, "FROM training_set", out);

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { viewDatasets } from "../../core/api/views/datasets.ts";
 import { viewFiles } from "../../core/api/views/files.ts";
 import { viewModels } from "../../core/api/views/models.ts";
-import { readHoldings } from "../../core/panel/catalog.ts";
+import { listFiles } from "../../core/panel/catalog.ts";
 import { countFailedWork } from "../../core/pipeline/failed-work.ts";
 import { listRuns } from "../../core/pipeline/runs.ts";
 import { listBatches } from "../../core/predictors/fare/batch-records.ts";
@@ -16,7 +16,6 @@ import { examples, figure, print, printJson, table } from "../terminal/output.ts
 async function statusOf(session: Session) {
   const { stack, stores } = session;
   const { resources } = stack;
-  const holdings = await readHoldings(stores.catalog);
   return {
     stage: stack.stage,
     endpoint_url: stack.endpointUrl ?? null,
@@ -31,8 +30,8 @@ async function statusOf(session: Session) {
     },
     tables: { catalog: resources.catalogTable, online: resources.onlineTable, predictions: resources.predictionsTable },
     workflow: resources.workflow,
-    datasets: await viewDatasets(holdings, session),
-    files: viewFiles(holdings.records),
+    datasets: await viewDatasets(session),
+    files: viewFiles(await listFiles(stores.catalog)),
     scoring: await listBatches(stores.catalog),
     models: await viewModels(stores.catalog, { versions: 3, days: 60 }),
     runs: (await listRuns(stores.catalog)).map(({ dataset, run, taken, waiting, failures }) => ({

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../core/errors.ts";
-import { readHoldings } from "../../core/panel/catalog.ts";
+import { listDatasets } from "../../core/panel/datasets.ts";
 import { requestTraining } from "../../core/pipeline/runs.ts";
 import { predictorsFor } from "../../core/predictors/index.ts";
 import { byPreference } from "../../core/registry/datasets.ts";
@@ -17,7 +17,7 @@ async function run(
   const predictor = configuredPredictor(name);
   const session = await openSession(options);
   const { stores, settings } = session;
-  const able = (await readHoldings(stores.catalog)).datasets.filter(({ kinds }) =>
+  const able = (await listDatasets(stores.catalog)).filter(({ kinds }) =>
     predictorsFor(settings, kinds).includes(predictor),
   );
   const dataset = byPreference(able, settings).find(

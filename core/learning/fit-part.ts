@@ -11,7 +11,7 @@ import type { Learner } from "./learner.ts";
 import type { TargetModel, Validation } from "./model.ts";
 import { ENOUGH_EXAMPLES } from "./predict-span.ts";
 
-/** What one training makes: the model, its twin for the gate to judge, and the baseline in case it is refused. */
+/** What one training makes: the model, its validation fit for the gate to judge, and the baseline in case it is refused. */
 export interface Trained {
   final: Bundle;
   validationFit: Bundle;
@@ -73,8 +73,8 @@ export async function fitPart(task: PartTask): Promise<Trained> {
   const targetModels = await predictor.targetModels(history);
   // Through JSON, so that the fit sees exactly what serving will read back.
   const statisticsAt = (before: number): Promise<unknown> =>
-    history.cached(`memory ${predictor.name} ${before}`, async () =>
-      JSON.parse(JSON.stringify((await predictor.fitStatistics(history, before)) ?? null)),
+    history.cached(`statistics ${predictor.name} ${before}`, async () =>
+      JSON.parse(JSON.stringify((await predictor.fitStatistics(history, before, "examples")) ?? null)),
     );
 
   const results: FitResult[] = [];
@@ -114,7 +114,7 @@ export async function fitPart(task: PartTask): Promise<Trained> {
       "memory.trial.json.gz": validation.folds.at(-1)?.from ?? validation.gateFrom,
     };
     for (const [file, before] of Object.entries(cutOffs))
-      await lake.put(folder + file, gzipSync(JSON.stringify(await statisticsAt(before))));
+      await lake.put(folder + file, gzipSync(JSON.stringify((await predictor.fitStatistics(history, before, "all")) ?? null)));
     await predictor.alongside?.(history, { fitter, lake, log });
   }
 

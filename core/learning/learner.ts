@@ -6,6 +6,12 @@ import type { Examples } from "./examples.ts";
 import type { Fitter } from "./fitter.ts";
 import type { Predicted, TargetModel, Validation } from "./model.ts";
 
+/** One of `count` shares of the series. */
+export interface Batch {
+  index: number;
+  count: number;
+}
+
 export interface ExampleRequest<Statistics> {
   targetModel: TargetModel;
   /** What `fitStatistics` gave: for "fit", from before the span's end; for "score", from before its start. */
@@ -18,6 +24,8 @@ export interface ExampleRequest<Statistics> {
   pool?: string | undefined;
   /** For "score": this many cases would do, so a predictor that has far more may thin them evenly. */
   enough?: number | undefined;
+  /** For "score", where the predictor has `batchesToScore`. */
+  batch?: Batch;
   /** For monitoring: a window that the span's end cuts short counts too. */
   unfinished?: boolean | undefined;
 }
@@ -35,9 +43,12 @@ export interface Learner<Statistics = unknown> {
   targetModels(history: History): Promise<TargetModel[]>;
   /** Undefined if there is too little data even for the baseline. */
   validation(history: History): Promise<Validation | undefined>;
-  fitStatistics(history: History, before: number): Promise<Statistics>;
+  /** For "examples", it may leave out the series that it makes no examples of. */
+  fitStatistics(history: History, before: number, scope?: "examples" | "all"): Promise<Statistics>;
   /** Examples with a known actual value, always in the same order. An example's features use only what was known at its origin. */
   examples(history: History, request: ExampleRequest<Statistics>): Promise<Examples>;
+  /** Into how many batches every example of a span must be cut, for their features to fit in memory. */
+  batchesToScore?(history: History, span: Span): Promise<number>;
   /** JSON to keep with a part's models, from their predictions on the validation windows. */
   extras?(validated: Predicted[], history: History): Promise<unknown>;
   /** Further fits of its own, run in the first part's task. */

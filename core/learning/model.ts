@@ -55,6 +55,8 @@ export interface TargetModel {
   judged?: ExampleTest;
   /** Hard parts that a backtest scores alone. */
   slices?: Record<string, ExampleTest>;
+  /** The features that a backtest's rows and slices read. Where it scores in batches, it keeps no others. */
+  reported?: readonly string[];
   /** Features whose drift is watched. */
   watched?: readonly string[];
 }

@@ -2,7 +2,7 @@ import type { TargetModel } from "../learning/model.ts";
 import type { ModelId } from "../registry/versions.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
 
-/** How one version did on one target on one day of the data's clock. */
+/** How one version did on one target on one day of event time. */
 export interface DayScore {
   day: string;
   version: string;
@@ -38,7 +38,7 @@ export interface Signal {
 export interface Health extends ModelId {
   /** Where monitoring has got to, on the predictor's axis. */
   through: number;
-  /** The fingerprint of the history that was last looked at. */
+  /** Names the whole days that were last looked at. */
   looked_at: string;
   /** What is wrong now; null once the last days are sound. */
   signal: Signal | null;

@@ -1,5 +1,6 @@
 import { axisTimeOf, localTimeOf } from "../learning/learner.ts";
 import type { History } from "../panel/history.ts";
+import { shortHash } from "../panel/store-file.ts";
 import { setConformalFactor } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { type ModelId, readRecord } from "../registry/versions.ts";
@@ -55,18 +56,19 @@ export async function monitor(predictor: Monitored, history: History, services: 
   const id = { dataset: history.dataset, predictor: predictor.name };
   await using _lease = await takeLease(stores.catalog, `monitor#${id.dataset}#${id.predictor}`);
   const health = await stores.catalog.get<Health>(healthKey(id));
-  if (health?.looked_at === history.fingerprint) return false;
+  // Only whole days are scored, so an hour that completes none has nothing to look at.
+  const { time, frontier } = history.watermark(predictor.axis === "instant" ? "readings" : "trips");
+  const lastMidnight = floorTo(time ?? frontier ?? 0, DAY);
+  const mark = shortHash(String(lastMidnight), await history.fingerprintBefore(lastMidnight));
+  if (health?.looked_at === mark) return false;
   models.forgetAliases();
   const model = await models.serving(id.dataset, id.predictor);
   const validation = model && (await predictor.validation(history));
   if (!model || !validation) return false;
 
-  const lastMidnight = floorTo(localTimeOf(predictor, history, validation.end), DAY);
-  const to = axisTimeOf(predictor, history, lastMidnight);
-  const from = Math.max(
-    health?.through ?? model.fittedThrough,
-    axisTimeOf(predictor, history, lastMidnight - MOST_DAYS * DAY),
-  );
+  const end = Math.min(lastMidnight, floorTo(localTimeOf(predictor, history, validation.end), DAY));
+  const to = axisTimeOf(predictor, history, end);
+  const from = Math.max(health?.through ?? model.fittedThrough, axisTimeOf(predictor, history, end - MOST_DAYS * DAY));
   const { days, serving, through } =
     from < to
       ? await scoreSpan(predictor, history, model, { from, to }, services)
@@ -79,7 +81,7 @@ export async function monitor(predictor: Monitored, history: History, services: 
     ...health,
     ...id,
     through,
-    looked_at: history.fingerprint,
+    looked_at: mark,
   };
   if (days.length > 0) {
     const key = `${lakePaths.monitoring(id.dataset, id.predictor)}${days.map(({ day }) => day).sort()[0]}.parquet`;

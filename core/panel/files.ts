@@ -1,7 +1,30 @@
 import { type FileKind, REFERENCE_DATASET } from "../intake/tables.ts";
-import type { FileRecord } from "./catalog.ts";
-import type { SourceFile } from "./history.ts";
-import { inOrderOfArrival } from "./manifest.ts";
+import type { History, SourceFile } from "./history.ts";
+
+/** What became of one key of the drop bucket. Writing this is the moment at which a file starts or stops counting. */
+export interface FileRecord {
+  key: string;
+  state: "read" | "refused" | "waiting" | "deleted";
+  message?: string | undefined;
+  /** Tells one upload under the key from another. */
+  upload: string;
+  /** The rows that count. A refused file keeps those of the last good one under its key. */
+  source?: SourceFile | undefined;
+  /** The zone table and shapes that it was read with. */
+  reference: string;
+  /** Earlier contents whose parts are still to be removed. */
+  retired: SourceFile[];
+  /** Whether the clean-up and the training that it calls for have been seen to. */
+  settled: boolean;
+  /** Whether the rows that count have changed since it was last settled. */
+  changed: boolean;
+  at: number;
+}
+
+export const inOrderOfArrival = <File extends SourceFile>(files: File[]): File[] =>
+  files.toSorted((a, b) => a.dropped_at - b.dropped_at || (a.key < b.key ? -1 : 1));
+
+export const keptRows = (files: SourceFile[]): number => files.reduce((sum, file) => sum + file.rows_kept, 0);
 
 export const REFERENCE_KINDS: FileKind[] = ["zones", "shapes", "sensors"];
 
@@ -43,3 +66,7 @@ export function needsRereading({ state, source, reference }: FileRecord, known: 
     reference !== referenceMark(known, state === "read" ? source : undefined)
   );
 }
+
+/** Every file that counts, in order of arrival. This reads each month's manifest, so it is for a training alone. */
+export const allFiles = async (history: History): Promise<SourceFile[]> =>
+  inOrderOfArrival([...history.files, ...(await history.datedFiles())]);

@@ -2,7 +2,8 @@ import type { FileKind, FileSummary, PlaceKind } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
 import type { Clock, Span } from "../time/clock.ts";
-import type { Watermark } from "./watermark.ts";
+import type { Cover } from "./covers.ts";
+import type { Watermark } from "./watermark/watermark.ts";
 
 /** `buckets` has BUCKETS' columns, from trips and counts alike. The others have the columns of their file kind. */
 export type HistoryTable = Exclude<FileKind, "counts"> | "buckets";
@@ -22,46 +23,62 @@ export interface SourceFile extends FileSummary {
   id: string;
   sha256: string;
   parts: Part[];
-  /** The local time that its trips or counts cover completely. */
-  covers: Span[];
+  covers: Cover[];
   /** Epoch milliseconds. */
   dropped_at: number;
   /** Shared by the files of one `streetcast drop`. */
   drop?: string | undefined;
 }
 
-/** A data set's kept rows, dropped and streamed, each counted once. It is a snapshot: later arrivals do not show. */
+/** Trips and counts share one panel, of buckets. Readings have another. */
+export type PanelTable = "trips" | "readings";
+
+/** A place or a sensor, with the local times of its first and last rows, and a sensor's newest coordinates. */
+export interface SeriesEntry {
+  id: string;
+  first: number;
+  last: number;
+  latitude: number | null;
+  longitude: number | null;
+}
+
+/** A data set as one manifest has it: each row counted once, and nothing that has arrived since. Times are local. */
 export interface History extends AsyncDisposable {
   dataset: string;
   settings: Settings;
   timeZone: string;
   clock: Clock;
   places: PlaceKind | null;
-  /** In order of arrival. */
-  files: SourceFile[];
   duck: Duck;
-  /** Changes whenever the rows do. */
+  /** Changes whenever the rows do, or the watermark. */
   fingerprint: string;
+  /** Changes whenever the rows of the days before a midnight do, or the zones. */
+  fingerprintBefore(midnight: number): Promise<string>;
+  /** Of the trips and counts, by default. */
+  watermark(table?: PanelTable): Watermark;
+  /** The finest step that the trips or counts support: a quarter hour, or that of coarser counts. */
+  step: number;
   has(table: HistoryTable): boolean;
+  /** The files that have no dates, such as zones and the profile's, in order of arrival. */
+  files: SourceFile[];
+  /** The months (YYYY-MM) in which a file of trips begins, in order. */
+  monthsOfTripFiles(): string[];
+  /** The other files, or those with rows in a span, in order of arrival. */
+  datedFiles(span?: Span): Promise<SourceFile[]>;
   /**
-   * Makes the view of that name in `duck`, with at least the rows from `since` (local) on; it is empty if there are none.
+   * Makes the view of that name in `duck`, with at least the rows from `since` up to `until`, and fetches no others.
    * `trips` and `profile` have a further column, `source`: the file's id, or the event's. `zones` is the dropped
    * table, else TLC's for TLC zones, else the places seen, with no borough. Rows have no order until you give one.
    */
   load(table: HistoryTable, since?: number, until?: number): Promise<void>;
-  /** The local time that trips or counts cover completely, in order, in whole hours. The rest is missing, not zero. */
-  covered(): Promise<Span[]>;
-  watermark(): Watermark;
-  /** The finest step that the trips or counts support: a quarter hour, or that of coarser counts. */
-  step: number;
-  /** Changes whenever the rows of the days before a local midnight do, or the zones. */
-  fingerprintBefore(midnight: number): Promise<string>;
-  /** Every series that has had a row (for trips, a pickup), in no order. It reads an index, and no rows. */
-  series(table: "trips" | "readings"): Promise<{ id: string; first: number; last: number }[]>;
-  /** The local midnights of the days that may have readings, in order. Nothing is fetched to tell. */
-  readingDays(): number[];
-  /** For each month (YYYY-MM) that has buckets, a mark that changes whenever they may have. */
+  /** SQL for these sensors' readings in a span. It fetches only the shards that hold them. */
+  readingsOf(sensorIds: string[], span: Span): Promise<string>;
+  /** Every series that has had a row (for trips, a pickup) in the span's days, in order of shard. It reads no rows. */
+  series(table: PanelTable, span?: Span): Promise<SeriesEntry[]>;
+  /** The days that have rows before a moment, newest first, each with its quarter hours' numbers. It reads no rows. */
+  daysBefore(table: PanelTable, before: number): AsyncIterable<{ day: number; quarters: number[] }>;
+  /** For each month (YYYY-MM) that has buckets, a mark that changes whenever they do. */
   bucketMarks(): Map<string, string>;
-  /** Keeps what is costly to derive for as long as this snapshot lives. */
+  /** Keeps what is costly to derive for as long as this is open. */
   cached<Value>(name: string, derive: () => Promise<Value>): Promise<Value>;
 }

@@ -3,17 +3,23 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
-import { type FileKind, REFERENCE_DATASET } from "../intake/tables.ts";
+import type { FileKind } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import { openDuck } from "../stores/duck.ts";
 import { folderLake } from "../stores/folder-lake.ts";
 import type { Lake } from "../stores/lake.ts";
+import { memoryTable } from "../stores/memory-table.ts";
+import type { Stores } from "../stores/stores.ts";
+import type { Table } from "../stores/table.ts";
+import { fileKey, INDEXED, indexFile } from "./catalog.ts";
+import { listDatasets, noteFile } from "./datasets.ts";
 import { countedOnce, REFERENCE_KINDS } from "./files.ts";
 import type { History, SourceFile } from "./history.ts";
 import type { Manifest } from "./manifest.ts";
 import { openHistory } from "./open.ts";
 import { fileIdOf, readBeside } from "./source-file.ts";
 import { hashFile, storeFile } from "./store-file.ts";
+import { readManifest, updatePanelFully } from "./update.ts";
 
 /** Local files, taken into a lake in a scratch folder just as a stack takes dropped ones. */
 export interface LocalLake extends AsyncDisposable {
@@ -21,6 +27,25 @@ export interface LocalLake extends AsyncDisposable {
   files: SourceFile[];
   /** The data set of that name, or else the largest that has files of these kinds. */
   manifest(choice?: { dataset?: string | undefined; kinds?: FileKind[] }): Manifest;
+}
+
+/** Records a file that is in the lake already, as ingest would have. */
+export async function commitFile(catalog: Table, source: SourceFile): Promise<void> {
+  const { key, dropped_at: at } = source;
+  const record = {
+    key,
+    state: "read" as const,
+    upload: "",
+    source,
+    reference: "",
+    retired: [],
+    settled: true,
+    changed: false,
+    at,
+  };
+  await catalog.putMany<object>([INDEXED, { ...fileKey(key), ...record }]);
+  await indexFile(catalog, record);
+  await noteFile(catalog, source);
 }
 
 export async function lakeOfFiles(
@@ -62,6 +87,13 @@ export async function lakeOfFiles(
   for (const path of new Set(early)) await take(path);
 
   const files = countedOnce([...read.values()]);
+  const context = { stores: { lake, catalog: memoryTable() } as Stores, settings };
+  for (const source of files) await commitFile(context.stores.catalog, source);
+  const manifests = new Map<string, Manifest>();
+  for (const { dataset } of await listDatasets(context.stores.catalog)) {
+    await updatePanelFully(dataset, context);
+    manifests.set(dataset, await readManifest(context.stores, dataset));
+  }
   const opened = opening.move();
   return {
     lake,
@@ -77,16 +109,7 @@ export async function lakeOfFiles(
         const needed = kinds?.filter((kind) => !REFERENCE_KINDS.includes(kind)).join(" or ") ?? "rows";
         throw new InputError(`The files hold no ${needed}${dataset ? ` of "${dataset}"` : ""}. They hold ${found}.`);
       }
-      const of = (name: string): SourceFile[] => files.filter((file) => file.dataset === name);
-      const { time_zone, places } = first;
-      return {
-        dataset: first.dataset,
-        time_zone,
-        places,
-        files: of(first.dataset),
-        reference: of(REFERENCE_DATASET),
-        streamed: { trips: [], readings: [] },
-      };
+      return manifests.get(first.dataset)!;
     },
     [Symbol.asyncDispose]: () => opened.disposeAsync(),
   };

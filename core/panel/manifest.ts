@@ -1,45 +1,131 @@
-import { type PlaceKind, TABLES } from "../intake/tables.ts";
-import type { Columns } from "../stores/duck.ts";
-import { parseLocal, type Span } from "../time/clock.ts";
-import { mergeSpans } from "../time/spans.ts";
-import type { SourceFile } from "./history.ts";
-import { shortHash } from "./store-file.ts";
+import type { FileKind, PlaceKind } from "../intake/tables.ts";
+import { getJson, type Lake } from "../stores/lake.ts";
+import { lakePaths } from "../stores/lake-paths.ts";
+import { VanishedError } from "../stores/parquet.ts";
+import type { PanelTable, SourceFile } from "./history.ts";
+import type { Stretch } from "./watermark/stretches.ts";
+import { NO_WATERMARK, type Watermark } from "./watermark/watermark.ts";
 
-export type StreamedTable = "trips" | "readings";
+export const PANEL_FORMAT = 1;
+export const PANEL_TABLES: PanelTable[] = ["trips", "readings"];
 
-const { source_row: _, ...TRIP_COLUMNS } = TABLES.trips;
+/** The month that files with no dates are listed under, among the trips. */
+export const UNDATED = "undated";
 
-export const STREAMED: Record<StreamedTable, { columns: Columns; key: string[] }> = {
-  trips: { columns: { ...TRIP_COLUMNS, event_id: "VARCHAR" }, key: ["event_id"] },
-  readings: { columns: TABLES.readings, key: ["sensor_id", "timestamp"] },
-};
+/** The unit of work: one month of one of a data set's tables. */
+export interface MonthId {
+  dataset: string;
+  table: PanelTable;
+  month: string;
+}
+
+export const monthFolder = ({ dataset, table, month }: MonthId): string => lakePaths.panelMonth(dataset, table, month);
+
+export interface DayEntry {
+  /** Of its rows, in any order. */
+  hash: string;
+  rows: number;
+  /** Pickups or readings, for each quarter hour. */
+  quarters: number[];
+  /** Its pickups all come from counts. */
+  counted: boolean;
+  /** One object for each shard. The days of a month that is rolled up all name the same one. */
+  objects: string[];
+}
+
+/** The objects of one day's events, as they were listed. */
+export interface StreamedEntry {
+  keys: string[];
+  /** Whether an event stands more than once in them. */
+  repeats: boolean;
+  compacted: boolean;
+}
+
+/** What one month of the panel was made from, and what it is made of. It is named by its hash, and never changed. */
+export interface MonthManifest {
+  format: number;
+  month: string;
+  /** Those with a share in it, duplicates included, in order of key. */
+  files: SourceFile[];
+  /** By date, in order. */
+  streamed: Record<string, StreamedEntry>;
+  days: Record<string, DayEntry>;
+  /** The object that lists each day's series. */
+  index: string | null;
+  /** Midnights of the days whose sources have changed since they were built. */
+  stale: number[];
+}
+
+/** The files that begin in a month, so that each is counted in one. */
+export interface FileTotals {
+  files: number;
+  rows: number;
+  kinds: FileKind[];
+  time_zone: string | null;
+  places: PlaceKind | null;
+  /** In epoch milliseconds. */
+  arrived_at: number;
+}
+
+export interface MonthEntry extends FileTotals {
+  manifest: string;
+  /** Of its rows; null where it has none. */
+  hash: string | null;
+  /** Of the ids of its files. */
+  sources: string;
+  step: number;
+  streamed: boolean;
+  /** The dates whose events stand in more objects than they need. */
+  uncompacted: string[];
+  stretches: Stretch[];
+}
+
+export interface TableManifest {
+  /** In order. */
+  months: Record<string, MonthEntry>;
+  lateness_minutes: number;
+  watermark: Watermark;
+}
+
+/** The root of a data set's panel. Writing it is the moment at which a rebuilt month starts to count. */
+export interface PanelManifest extends Record<PanelTable, TableManifest> {
+  format: number;
+}
 
 /** Exactly which objects make up a data set at one moment. A training's tasks all read the same one. */
-export interface Manifest {
+export interface Manifest extends PanelManifest {
   dataset: string;
   time_zone: string;
   places: PlaceKind | null;
-  /** In order of arrival. */
-  files: SourceFile[];
-  /** Zones, shapes and sensors that belong to no one data set. */
+  /** Zones, shapes and sensors that belong to no one data set, in order of arrival. */
   reference: SourceFile[];
-  streamed: Record<StreamedTable, string[]>;
 }
 
-export const inOrderOfArrival = <File extends SourceFile>(files: File[]): File[] =>
-  files.toSorted((a, b) => a.dropped_at - b.dropped_at || (a.key < b.key ? -1 : 1));
-
-export function fingerprintOf({ files, reference, streamed }: Manifest): string {
-  return shortHash(...[...files, ...reference].map(({ id }) => id), ...streamed.trips, ...streamed.readings);
+export async function readPanel(lake: Lake, dataset: string): Promise<PanelManifest> {
+  const empty = (): TableManifest => ({ months: {}, lateness_minutes: 0, watermark: NO_WATERMARK });
+  const panel = await getJson<PanelManifest>(lake, lakePaths.panelManifest(dataset));
+  if (panel && panel.format > PANEL_FORMAT)
+    throw new Error(`The panel of ${dataset} has format ${panel.format}, which needs a newer Streetcast.`);
+  return panel ?? { format: PANEL_FORMAT, trips: empty(), readings: empty() };
 }
 
-/** The local time in which a streamed trip is passed over, because a file holds the trips of that time. */
-export function supersededSpans(files: SourceFile[]): Span[] {
-  return mergeSpans(
-    files.flatMap(({ kind, covers, first, last }) => {
-      if (kind !== "trips" || !first || !last) return [];
-      const [start, end] = [parseLocal(first), parseLocal(last) + 1000];
-      return [...covers, { from: start, to: covers[0]?.from ?? end }, { from: covers.at(-1)?.to ?? start, to: end }];
-    }),
-  );
+/** Reads the months of one table, each once. */
+export function monthReader(
+  lake: Lake,
+  { months }: TableManifest,
+): (month: string) => Promise<MonthManifest | undefined> {
+  const read = new Map<string, Promise<MonthManifest>>();
+  const fetch = async (key: string): Promise<MonthManifest> => {
+    const found = await getJson<MonthManifest>(lake, key);
+    if (!found) throw new VanishedError(`${key} is no longer in the lake.`);
+    return found;
+  };
+  return async (month) => {
+    const key = months[month]?.manifest;
+    if (key && !read.has(key)) read.set(key, fetch(key));
+    return key ? read.get(key) : undefined;
+  };
 }
+
+export const sortedByKey = <Value>(record: Record<string, Value>): Record<string, Value> =>
+  Object.fromEntries(Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -1,110 +1,121 @@
 import type { Settings } from "../settings/settings.ts";
 import { openDuck } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
-import { clockIn, DAY, floorTo, formatMonth, parseLocal } from "../time/clock.ts";
-import { mergeSpans, sharedSpans } from "../time/spans.ts";
-import { type BusyHour, coveredBy, tripHoursSql } from "./coverage.ts";
-import type { History, HistoryTable } from "./history.ts";
-import { fingerprintOf, type Manifest } from "./manifest.ts";
-import { dayOfKey, partsFor, relationsOf } from "./relations.ts";
+import { clockIn, formatDate, formatMonth, parseLocal, QUARTER_HOUR, type Span } from "../time/clock.ts";
+import { spanOfMonth } from "../time/months.ts";
+import { overlap } from "../time/spans.ts";
+import { countedOnce } from "./files.ts";
+import type { History, HistoryTable, PanelTable, SeriesEntry } from "./history.ts";
+import { type Manifest, type MonthEntry, monthReader, PANEL_TABLES, UNDATED } from "./manifest.ts";
+import { filesIn, panelSql, type Reader, relationSql, seriesSql, undatedFiles } from "./relations.ts";
+import { sourcesIn } from "./sources.ts";
 import { shortHash } from "./store-file.ts";
+import { watermarkBefore } from "./watermark/watermark.ts";
+
+const ALWAYS: Span = { from: -Infinity, to: Infinity };
+const DATED: HistoryTable[] = ["trips", "buckets", "readings"];
 
 /** With `before` (local), the history is as it would have been then. */
 export async function openHistory(
   lake: Lake,
-  whole: Manifest,
+  manifest: Manifest,
   settings: Settings,
   before = Infinity,
 ): Promise<History> {
-  const files = whole.files.filter(({ first }) => first === null || parseLocal(first) < before);
-  const manifest = { ...whole, files };
-  const duck = await openDuck();
-  const relations = relationsOf(lake, duck, manifest, before);
-  const derived = new Map<string, Promise<unknown>>();
-  const loaded = new Map<HistoryTable, { since: number; done: Promise<void> }>();
-
-  const cached = <Value>(name: string, derive: () => Promise<Value>): Promise<Value> => {
-    if (!derived.has(name)) derived.set(name, derive());
-    return derived.get(name) as Promise<Value>;
+  const read = { trips: monthReader(lake, manifest.trips), readings: monthReader(lake, manifest.readings) };
+  const cut = ({ from, to }: Span): Span => ({ from, to: Math.min(to, before) });
+  const entries = (table: PanelTable, span = ALWAYS): [string, MonthEntry][] =>
+    Object.entries(manifest[table].months).filter(
+      ([month]) => month !== UNDATED && overlap(spanOfMonth(month), cut(span)),
+    );
+  const undated = countedOnce((await read.trips(UNDATED))?.files ?? []);
+  const watermarks = {
+    trips: watermarkBefore(manifest.trips.watermark, before),
+    readings: watermarkBefore(manifest.readings.watermark, before),
   };
+  const references = [...undated, ...manifest.reference].map(({ id }) => id);
+  const marksOf = (months: [string, MonthEntry][]): string[] =>
+    months.map(([month, { hash, sources }]) => `${month} ${hash} ${sources}`);
 
-  let complete: { from: number; to: number }[] = [];
-  const history: History = {
-    watermark: () => ({ time: complete.at(-1)?.to ?? null, complete }),
-    step: 900_000,
-    fingerprintBefore: async () => fingerprintOf(manifest),
-    series: async () =>
-      duck.all(
-        `SELECT place AS id, min(time) AS first, max(time) AS last FROM (${await relations.buckets(-Infinity)}) WHERE pickups > 0 GROUP BY place`,
-      ),
+  const duck = await openDuck();
+  const reader: Reader = {
+    manifest,
+    sources: sourcesIn(lake, duck),
+    undated,
+    before,
+    months: (table, span) => Promise.all(entries(table, span).map(async ([month]) => (await read[table](month))!)),
+  };
+  const derived = new Map<string, Promise<unknown>>();
+  const loaded = new Map<HistoryTable, Span & { done: Promise<void> }>();
+
+  return {
     dataset: manifest.dataset,
     settings,
     timeZone: manifest.time_zone,
     clock: clockIn(manifest.time_zone),
     places: manifest.places,
-    files,
+    files: undated,
     duck,
-    fingerprint: fingerprintOf(manifest),
-    cached,
-
-    has(table) {
-      const streamed =
-        table === "readings"
-          ? manifest.streamed.readings
-          : table === "trips" || table === "buckets"
-            ? manifest.streamed.trips
-            : [];
-      return streamed.length > 0 || partsFor(manifest, table).length > 0;
+    fingerprint: shortHash(
+      ...references,
+      ...PANEL_TABLES.flatMap((table) => [...marksOf(entries(table)), String(watermarks[table].time)]),
+    ),
+    async fingerprintBefore(midnight) {
+      const month = formatMonth(midnight);
+      const days = Object.entries((await read.trips(month))?.days ?? {}).filter(
+        ([date]) => date < formatDate(midnight),
+      );
+      return shortHash(
+        ...references,
+        ...entries("trips").flatMap(([each, { hash }]) => (each < month ? String(hash) : [])),
+        ...days.map(([, { hash }]) => hash),
+        JSON.stringify(watermarkBefore(watermarks.trips, midnight).complete),
+      );
     },
-
-    load(table, since = -Infinity) {
+    watermark: (table = "trips") => watermarks[table],
+    step: Math.max(QUARTER_HOUR, ...entries("trips").map(([, { step }]) => step)),
+    has(table) {
+      if (table === "trips")
+        return entries("trips").some(([, { kinds, streamed }]) => streamed || kinds.includes("trips"));
+      if (DATED.includes(table)) return entries(table === "readings" ? table : "trips").some(([, { hash }]) => hash);
+      return undatedFiles(reader, table).length > 0;
+    },
+    monthsOfTripFiles: () => entries("trips").flatMap(([month, { kinds }]) => (kinds.includes("trips") ? month : [])),
+    async datedFiles(span = ALWAYS) {
+      return filesIn((await Promise.all(PANEL_TABLES.map((table) => reader.months(table, span)))).flat(), cut(span));
+    },
+    load(table, since = -Infinity, until = Infinity) {
       const now = loaded.get(table);
-      if (now && now.since <= since) return now.done;
+      if (now && now.from <= since && now.to >= until) return now.done;
+      const span = { from: Math.min(since, now?.from ?? since), to: Math.max(until, now?.to ?? until) };
       const make = async (): Promise<void> => {
         await now?.done;
-        // Trips are many and need no merging, so they stay in their files.
-        await duck.run(
-          `CREATE OR REPLACE ${table === "trips" ? "VIEW" : "TABLE"} ${table} AS ${await relations[table](since)}`,
-        );
+        // Rows with dates are many, so they stay in their files.
+        const kind = DATED.includes(table) ? "VIEW" : "TABLE";
+        await duck.run(`CREATE OR REPLACE ${kind} ${table} AS ${await relationSql(reader, table, cut(span))}`);
       };
       const done = make();
-      loaded.set(table, { since, done });
+      loaded.set(table, { ...span, done });
       return done;
     },
-
-    covered: () =>
-      cached("covered", async () => {
-        const hours =
-          manifest.streamed.trips.length === 0
-            ? []
-            : await duck.all<BusyHour>(tripHoursSql(await relations.everyStreamedTrip()));
-        const spans = mergeSpans([...files.flatMap(({ covers }) => covers), ...coveredBy(hours, "stream")]);
-        return sharedSpans(spans, [{ from: -Infinity, to: before }]);
-      }),
-
-    readingDays() {
-      const days = new Set(manifest.streamed.readings.map((key) => dayOfKey(key)));
-      for (const { kind, first, last } of files) {
-        if (kind !== "readings" || !first || !last) continue;
-        for (let day = floorTo(parseLocal(first), DAY); day <= parseLocal(last); day += DAY) days.add(day);
+    readingsOf: async (ids, span) => `(${await panelSql(reader, "readings", cut(span), ids)})`,
+    series: async (table, span = ALWAYS) =>
+      duck.all<SeriesEntry>(`FROM (${await seriesSql(reader, table, cut(span))}) ORDER BY md5(id), id`),
+    async *daysBefore(table, moment) {
+      const end = Math.min(moment, before);
+      for (const [month] of entries(table, { from: -Infinity, to: end }).reverse()) {
+        for (const [date, entry] of Object.entries((await read[table](month))!.days).reverse()) {
+          const day = parseLocal(date);
+          const quarters = entry.quarters.map((rows, at) => (day + at * QUARTER_HOUR < end ? rows : 0));
+          if (quarters.some(Boolean)) yield { day, quarters };
+        }
       }
-      return [...days].filter((day) => day < before).sort((a, b) => a - b);
     },
-
-    bucketMarks() {
-      const sources = [
-        ...partsFor(manifest, "buckets").map(({ key, month }) => ({ key, month: month! })),
-        // A trip of a month's last day may end in the next month.
-        ...manifest.streamed.trips.flatMap((key) =>
-          [...new Set([0, 1].map((days) => formatMonth(dayOfKey(key, days))))].map((month) => ({ key, month })),
-        ),
-      ];
-      const byMonth = [...Map.groupBy(sources, ({ month }) => month)].sort(([a], [b]) => (a < b ? -1 : 1));
-      return new Map(byMonth.map(([month, own]) => [month, shortHash(...own.map(({ key }) => key))]));
+    bucketMarks: () => new Map(entries("trips").flatMap(([month, { hash }]) => (hash ? [[month, hash]] : []))),
+    cached<Value>(name: string, derive: () => Promise<Value>) {
+      if (!derived.has(name)) derived.set(name, derive());
+      return derived.get(name) as Promise<Value>;
     },
-
     [Symbol.asyncDispose]: () => duck[Symbol.asyncDispose](),
   };
-  complete = await history.covered();
-  return history;
 }

@@ -7,9 +7,8 @@ import { type Duck, sqlText } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { copyToParquet, putQuery } from "../stores/parquet.ts";
-import type { Span } from "../time/clock.ts";
 import { countBucketsSql, tripBucketsSql } from "./buckets.ts";
-import { type BusyHour, countHoursSql, coveredBy, tripHoursSql } from "./coverage.ts";
+import { type Cover, coversOf } from "./covers.ts";
 import type { Part } from "./history.ts";
 
 const TIME_COLUMNS: Partial<Record<Part["table"], string>> = {
@@ -19,9 +18,9 @@ const TIME_COLUMNS: Partial<Record<Part["table"], string>> = {
   buckets: "time",
 };
 
-const PICKUPS: Partial<Record<FileKind, { buckets(relation: string): string; hours(relation: string): string }>> = {
-  trips: { buckets: tripBucketsSql, hours: tripHoursSql },
-  counts: { buckets: countBucketsSql, hours: countHoursSql },
+const BUCKETS_OF: Partial<Record<FileKind, (relation: string) => string>> = {
+  trips: tripBucketsSql,
+  counts: countBucketsSql,
 };
 
 export const shortHash = (...texts: string[]): string =>
@@ -48,7 +47,7 @@ export async function storeFile(
   { kind, dataset, rows_kept, rows_read, first, last }: FileSummary,
   key: string,
   id: string,
-): Promise<{ parts: Part[]; covers: Span[] }> {
+): Promise<{ parts: Part[]; covers: Cover[] }> {
   const parts: Part[] = [];
   /** Gives what it wrote as a relation, which is quicker to read than the file is to judge again. */
   const store = async (table: Part["table"], relation: string, onlyMonth?: string): Promise<string> => {
@@ -81,9 +80,10 @@ export async function storeFile(
   if (rows_kept === 0) return { parts, covers: [] };
   const month = first?.slice(0, 7);
   const kept = await store(kind, "kept", month === last?.slice(0, 7) ? month : undefined);
-  const pickups = PICKUPS[kind];
-  if (!pickups) return { parts, covers: [] };
-  await duck.run(`CREATE OR REPLACE TABLE file_buckets AS ${pickups.buckets(kept)}`);
-  await store("buckets", "file_buckets");
-  return { parts, covers: coveredBy(await duck.all<BusyHour>(pickups.hours(kept)), "file") };
+  const bucketsSql = BUCKETS_OF[kind];
+  if (bucketsSql) {
+    await duck.run(`CREATE OR REPLACE TABLE file_buckets AS ${bucketsSql(kept)}`);
+    await store("buckets", "file_buckets");
+  }
+  return { parts, covers: TIME_COLUMNS[kind] ? await coversOf(duck, kind, kept) : [] };
 }

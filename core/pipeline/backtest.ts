@@ -1,3 +1,4 @@
+import { keptRows } from "../panel/files.ts";
 import { availableParallelism } from "node:os";
 import pMap from "p-map";
 import { InputError } from "../errors.ts";
@@ -41,32 +42,33 @@ export interface Backtest extends AsyncDisposable {
   predicted: Predicted[];
 }
 
+// Each fit holds its own sample and its own Python, and at this size two would pass 4 GB.
+const ROWS_FOR_ONE_AT_A_TIME = 5_000_000;
 const FOLDER = "backtest/";
 const SILENT: Log = { info() {}, warn() {} };
 
 /** Trains and gates on what lies before `from`, as a new stack would, and predicts the rest with that one model. */
 export async function backtest(request: BacktestRequest): Promise<Backtest> {
-  const { predictor, paths, from, settings, dataset, log = SILENT, concurrency = availableParallelism() } = request;
+  const { predictor, paths, from, settings, dataset, log = SILENT } = request;
   if (!predictor.backtest) throw new InputError(`${predictor.name} has no backtest: its data has no dates.`);
   await using opening = new AsyncDisposableStack();
-  const { lake, manifest: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
+  const { lake, files, manifest: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
   const manifest = choose({ dataset, kinds: predictor.learnsFrom });
   const history = opening.use(await openHistory(lake, manifest, settings));
   const start = axisTimeOf(predictor, history, from);
-  const reach = (): string => {
-    const times = manifest.files.flatMap(({ first, last }) => (first && last ? [first, last] : [])).sort();
-    return `The files reach from ${times[0]} to ${times.at(-1)}`;
-  };
-
+  const times = files
+    .flatMap((file) => (file.dataset === manifest.dataset && file.first ? [file.first, file.last] : []))
+    .sort();
+  const reach = `The files reach from ${times[0]} to ${times.at(-1)}`;
   const end = (await predictor.validation(history))?.end ?? -Infinity;
   await using past = await openHistory(lake, manifest, settings, from);
   const validation = await predictor.validation(past);
   if (!validation)
-    throw new InputError(`Too little lies before ${formatTime(from)} to learn from. ${reach()}: give a later --from.`);
+    throw new InputError(`Too little lies before ${formatTime(from)} to learn from. ${reach}: give a later --from.`);
   const targetModels = await predictor.targetModels(past);
   if (targetModels.length === 0) throw new InputError(`These files lack what ${predictor.name} learns from.`);
   const nothingLeft = (): InputError =>
-    new InputError(`Too little lies after ${formatTime(from)} to score. ${reach()}: give an earlier --from.`);
+    new InputError(`Too little lies after ${formatTime(from)} to score. ${reach}: give an earlier --from.`);
   if (end <= start) throw nothingLeft();
 
   const fit = async (part: string): ReturnType<typeof fitPart> => {
@@ -74,6 +76,7 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
     await using fitter = await request.startFitter();
     return await fitPart({ predictor, history: own, validation, part, fitter, log, lake, folder: FOLDER });
   };
+  const concurrency = request.concurrency ?? (keptRows(files) > ROWS_FOR_ONE_AT_A_TIME ? 1 : availableParallelism());
   const trained = joinParts(await pMap(partsOf(targetModels), fit, { concurrency }));
 
   await using validationFit = await loadModel(lake, FOLDER, trained.validationFit, "validationFit");

@@ -2,6 +2,7 @@ import { isPassing, messageOf } from "../errors.ts";
 import type { ChampionScore } from "../learning/gate.ts";
 import type { TargetModel } from "../learning/model.ts";
 import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
+import { allFiles } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
 import { loadVersion } from "../registry/models.ts";
 import type { Services } from "../registry/services.ts";
@@ -10,9 +11,9 @@ import type { Predictor } from "../serving/predictor.ts";
 import type { Span } from "../time/clock.ts";
 
 /** Whether a file that it never saw came with those that it did: in the same drop, or before its training ended. */
-function sawHalfOfADrop({ files, created_at }: VersionRecord, history: History): boolean {
+async function sawHalfOfADrop({ files, created_at }: VersionRecord, history: History): Promise<boolean> {
   const [seen, drops] = [new Set(files.map(({ id }) => id)), new Set(files.flatMap(({ drop }) => drop ?? []))];
-  return history.files.some(
+  return (await allFiles(history)).some(
     ({ id, drop, dropped_at }) => !seen.has(id) && (drop ? drops.has(drop) : dropped_at < Date.parse(created_at)),
   );
 }
@@ -36,10 +37,14 @@ export async function scoreChampion(
   await using opened = new AsyncDisposableStack();
   try {
     const record = await readRecord(stores.lake, id, version);
-    if (!record || record.notice || sawHalfOfADrop(record, history)) return undefined;
+    if (!record || record.notice || (await sawHalfOfADrop(record, history))) return undefined;
     let model = opened.use(await loadVersion(stores.lake, id, version));
+<<<<<<< HEAD
     if (predictor.comparable?.(model.statistics, history) === false) return undefined;
     // If it has seen the window, its trial twin, which stopped short of its own, stands in for it.
+=======
+    // If it has seen the window, its validation fit, which stopped short of its own, stands in for it.
+>>>>>>> a124d89 (Keep a panel and a watermark for each data set)
     if (window.to - model.fittedThrough < LEAST_UNSEEN_SHARE * (window.to - window.from)) {
       model = opened.use(await loadVersion(stores.lake, id, version, "validationFit"));
     }

@@ -1,4 +1,4 @@
-import { withHistory } from "../panel/catalog.ts";
+import { withHistory } from "../panel/update.ts";
 import type { Services } from "../registry/services.ts";
 import { getJson, putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
@@ -50,7 +50,7 @@ export async function describe(dataset: string, services: Services): Promise<voi
       fingerprint: history.fingerprint,
       zones,
       has_shapes: shapes.length > 0,
-      covered: (await history.covered()).map(spanText),
+      covered: history.watermark().complete.map(spanText),
     };
     await putJson(lake, lakePaths.description(dataset), description);
   });

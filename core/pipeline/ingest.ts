@@ -2,8 +2,9 @@ import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { checkSize } from "../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
-import { DROP_ID, type FileRecord, fileKey, listFiles, sourcesOf, uploadOf } from "../panel/catalog.ts";
-import { needsRereading, referenceMark } from "../panel/files.ts";
+import { DROP_ID, fileKey, referenceFiles, uploadOf } from "../panel/catalog.ts";
+import { type FileRecord, needsRereading, referenceMark } from "../panel/files.ts";
+import { migrate } from "../panel/migration.ts";
 import { fileIdOf, readBeside } from "../panel/source-file.ts";
 import { hashFile, shortHash, storeFile } from "../panel/store-file.ts";
 import type { Services } from "../registry/services.ts";
@@ -12,6 +13,7 @@ import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
 import { fieldsOf } from "../stores/table.ts";
+import { beginContent, leaseContent } from "./contents.ts";
 import { settleFile } from "./file-follow-up.ts";
 
 type Outcome = Pick<FileRecord, "state" | "message" | "upload" | "source" | "reference">;
@@ -27,6 +29,7 @@ export async function ingest(key: string, services: Services): Promise<void> {
   // A key can be too long for S3 while it is still form-encoded; it also comes here decoded.
   if (isPassedOver(key) || Buffer.byteLength(key) > MOST_KEY_BYTES) return;
   const { catalog } = services.stores;
+  await migrate(services.stores);
   await using _lease = await takeLease(catalog, `file#${shortHash(key)}`);
   const stored = await catalog.get<FileRecord>(fileKey(key));
   let record = stored && fieldsOf(stored);
@@ -46,7 +49,7 @@ export async function ingest(key: string, services: Services): Promise<void> {
   };
   // A zone table or shapes may land while the file is being read, too late to know of it.
   do await readUpload(key, record, services, commit);
-  while (record && needsRereading(record, sourcesOf(await listFiles(catalog))));
+  while (record && needsRereading(record, await referenceFiles(catalog)));
   if (record && !record.settled) await settleFile(record, services);
 }
 
@@ -60,7 +63,7 @@ async function readUpload(
   const gone = async (): Promise<void> => record && commit({ state: "deleted", upload: "", reference: "" });
   const described = await stores.drop.describe(key);
   if (!described) return gone();
-  const known = sourcesOf(await listFiles(stores.catalog));
+  const known = await referenceFiles(stores.catalog);
   let upload = uploadOf(described);
   if (record?.upload === upload && !needsRereading(record, known)) return;
 
@@ -77,8 +80,8 @@ async function readUpload(
       hashFile(path),
     ]);
     const id = fileIdOf(sha256, summary, settings);
-    // Files with the same bytes share their parts, which must not be removed for one while written for another.
-    await using _content = await takeLease(stores.catalog, `content#${id}`);
+    await using _content = await leaseContent(stores.catalog, id);
+    await beginContent(stores.catalog, key, id, summary);
     const arrival =
       record?.source?.id === id ? record.source : { dropped_at: object.modified, drop: object.metadata[DROP_ID] };
     const source = {

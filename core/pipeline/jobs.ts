@@ -1,24 +1,33 @@
 import { monitor } from "../monitoring/monitor.ts";
-import { readHoldings, type StreamRecord, streamKey, withHistory } from "../panel/catalog.ts";
-import { predictorNamed, predictorsFor } from "../predictors/index.ts";
+import { compact } from "../panel/compaction.ts";
+import { findDataset } from "../panel/datasets.ts";
+import { beginFollowUp, noteWatermark } from "../panel/follow-up.ts";
+import { readPanel } from "../panel/manifest.ts";
+import { migrate } from "../panel/migration.ts";
+import { withHistory } from "../panel/update.ts";
+import { enabledPredictors, predictorNamed, predictorsFor } from "../predictors/index.ts";
 import type { Services } from "../registry/services.ts";
 import { openDuck } from "../stores/duck.ts";
 import type { Job } from "../stores/job.ts";
 import { takeLease } from "../stores/lease.ts";
 import { putRows } from "../stores/parquet.ts";
+import { HOUR, MINUTE } from "../time/clock.ts";
+import { catchUp } from "./catch-up.ts";
+import { CROWDED, compactDataset } from "./compaction.ts";
 import { describe } from "./describe.ts";
-import { compactDataset, tidy } from "./maintenance.ts";
+import { maintain } from "./maintenance.ts";
 import { prepare, publish } from "./publish.ts";
 import { readRun, requestTraining } from "./runs.ts";
 import { trainIfDue } from "./schedule.ts";
 
-// Fewer than this in a day's folder cost a reader little, and are left for the hourly round.
-const CROWDED = 200;
-
 async function refresh(dataset: string, services: Services): Promise<void> {
   const { stores, settings } = services;
-  const held = (await readHoldings(stores.catalog)).datasets.find((each) => each.dataset === dataset);
+  if (!(await catchUp(dataset, services))) return;
+  const held = await findDataset(stores.catalog, dataset);
   if (!held) return;
+  const panel = await readPanel(stores.lake, dataset);
+  for (const { table } of held.streams)
+    await noteWatermark(stores, dataset, table, panel[table], table === "trips" ? 60 * MINUTE : HOUR);
   const predictors = predictorsFor(settings, held.kinds);
   // One predictor's fault must not keep the others from their new data.
   const faults: unknown[] = [];
@@ -40,32 +49,44 @@ async function refresh(dataset: string, services: Services): Promise<void> {
   if (faults.length > 0) throw faults[0];
 }
 
+/** Writes rows for a function that has no DuckDB. Their day may be any, so no hourly round would find it. */
+async function keep(
+  { key, columns, rows }: Extract<Job, { job: "keep" }>,
+  { stores, settings }: Services,
+): Promise<void> {
+  await using duck = await openDuck();
+  await putRows(stores.lake, duck, key, columns, rows);
+  const [dataset, folder] = key.split("/");
+  const log = enabledPredictors(settings)
+    .flatMap(({ logs }) => logs ?? [])
+    .find((each) => each.folder === folder);
+  await using _lease = await takeLease(stores.catalog, `compact#${dataset}`);
+  if (log) await compact(stores.lake, duck, key.slice(0, key.lastIndexOf("/") + 1), log.key, CROWDED);
+}
+
 export async function runJob(job: Job, services: Services): Promise<void> {
-  const { catalog, lake } = services.stores;
+  const { stores } = services;
+  if (job.job === "keep") return keep(job, services);
+  const { dataset } = job;
+  await migrate(stores);
   switch (job.job) {
     case "prepare":
-      return prepare(job.dataset, predictorNamed(job.predictor), services);
     case "publish":
-      return publish(job.dataset, predictorNamed(job.predictor), services);
+      if (await catchUp(dataset, services))
+        await { prepare, publish }[job.job](dataset, predictorNamed(job.predictor), services);
+      return;
     case "describe":
-      return describe(job.dataset, services);
+      if (await catchUp(dataset, services)) await describe(dataset, services);
+      return;
     case "refresh":
-      return refresh(job.dataset, services);
-    case "tidy":
-      return tidy(job.dataset, services);
+      return refresh(dataset, services);
+    case "maintenance":
+      return maintain(dataset, services);
     case "streamed": {
-      await using _lease = await takeLease(catalog, `streamed#${job.dataset}`);
-      // From here on, a new hour needs a job of its own.
-      await catalog.change<StreamRecord>(
-        streamKey(job.dataset, job.table),
-        (now) => now && { ...now, followed_until: 0 },
-      );
-      await compactDataset(job.dataset, services, CROWDED);
-      return await refresh(job.dataset, services);
-    }
-    case "keep": {
-      await using duck = await openDuck();
-      return await putRows(lake, duck, job.key, job.columns, job.rows);
+      await using _lease = await takeLease(stores.catalog, `streamed#${dataset}`);
+      await beginFollowUp(stores, dataset, job.table);
+      await compactDataset(dataset, services, CROWDED);
+      return await refresh(dataset, services);
     }
   }
 }

@@ -1,6 +1,7 @@
 import { partsOf } from "../learning/fit-part.ts";
-import { withHistory } from "../panel/catalog.ts";
 import type { Manifest } from "../panel/manifest.ts";
+import { updatePanel, withHistory } from "../panel/update.ts";
+import { updateMonth } from "../panel/update-month.ts";
 import { predictorNamed } from "../predictors/index.ts";
 import type { Services } from "../registry/services.ts";
 import { putJson } from "../stores/lake.ts";
@@ -26,6 +27,9 @@ export async function planTraining(
   const forced = (await readRun(stores.catalog, dataset))?.taken[predictor.name];
   const { trained } = await readProgress(stores.catalog, dataset, predictor.name);
 
+  // The step before has seen to most of it. Whatever it could not build fails here, for this predictor.
+  const [unbuilt] = await updatePanel(dataset, services);
+  if (unbuilt) await updateMonth(unbuilt, services, Date.now());
   const plan = await withHistory(services, dataset, async (history, manifest): Promise<TrainingPlan> => {
     if (!forced && trained === history.fingerprint) return { ...step, manifest, parts: [] };
     const parts = (await predictor.validation(history)) ? partsOf(await predictor.targetModels(history)) : [];
@@ -36,11 +40,11 @@ export async function planTraining(
       });
     return { ...step, manifest, parts };
   });
-  // After the snapshot, so that all that the tasks will see has been prepared.
+  // After the manifest is read, so that all that the tasks will see has been prepared.
   await prepare(dataset, predictor, services);
 
   const folder = lakePaths.run(dataset, run, predictor.name);
   if (plan.parts.length > 0) await putJson(stores.lake, folder + PLAN_FILE, plan);
-  log.info("Planned", { ...step, parts: plan.parts, files: plan.manifest.files.length });
+  log.info("Planned", { ...step, parts: plan.parts });
   return { ...step, tasks: plan.parts.map((part) => ({ task: folder + part, attempt: 1 })) };
 }

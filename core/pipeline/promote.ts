@@ -65,7 +65,7 @@ async function decide(
       championScore,
       settings,
     );
-    const record = versionRecord(predictor, history, {
+    const record = await versionRecord(predictor, history, {
       version,
       run: step.run,
       bundle: trained.final,
@@ -92,7 +92,7 @@ async function decide(
       ? challenger
       : await registered(`${step.run} baseline`, async (version) => {
           const bundle = { ...trained.baseline, notice };
-          const record = versionRecord(predictor, history, {
+          const record = await versionRecord(predictor, history, {
             version,
             run: step.run,
             bundle,
@@ -114,6 +114,7 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
+    if (!plan.manifest) throw new VanishedError("The plan was made by an earlier release.");
     await using history = await openHistory(stores.lake, plan.manifest, settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
     await monitor(predictor, history, services).catch((error: unknown) => {

@@ -1,5 +1,5 @@
 import pMap from "p-map";
-import { withHistory } from "../panel/catalog.ts";
+import { withHistory } from "../panel/update.ts";
 import type { Services } from "../registry/services.ts";
 import { folderOf, type ModelId } from "../registry/versions.ts";
 import type { Predictor } from "../serving/predictor.ts";

@@ -70,6 +70,7 @@ export async function hasDied({ catalog, workflow }: Stores, { dataset, run }: R
   return run !== null && (await workflow.stateOf(run)) === "ended" && (await readRun(catalog, dataset))?.run === run;
 }
 
+/** With no predictors, it asks for a run that only brings the panel up to date. */
 export async function requestTraining(
   stores: Stores,
   dataset: string,
@@ -79,8 +80,9 @@ export async function requestTraining(
   const wishes = Object.fromEntries(predictors.map((name) => [name, force]));
   const record = await stores.catalog.change<RunRecord>(runKey(dataset), (now) => {
     const known = now ?? { dataset, run: null, started_at: 0, asked_at: 0, waiting: {}, taken: {}, failures: {} };
+    if (known.run && predictors.length === 0) return undefined;
     const asked = { ...known, waiting: together(known.waiting, wishes), asked_at: Date.now() };
-    return asked.run ? asked : startingNext(asked);
+    return asked.run ? asked : { ...startingNext(asked), run: runName(dataset) };
   });
   await ensureRunning(stores, record!);
 }

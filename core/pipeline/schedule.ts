@@ -1,5 +1,5 @@
 import { listHealth } from "../monitoring/health.ts";
-import { type Dataset, readHoldings } from "../panel/catalog.ts";
+import { type Dataset, listDatasets } from "../panel/datasets.ts";
 import { enabledPredictors, predictorsFor } from "../predictors/index.ts";
 import { readAliases } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
@@ -34,14 +34,14 @@ export async function trainIfDue(
   if (due.length > 0) await requestTraining(stores, dataset, due);
 }
 
-/** The hourly round. It also makes up for anything that was lost: a run that died, a job that was never sent. */
-export async function upkeep(services: Services): Promise<{ staleDatasets: number; decayedModels: number }> {
+/** Asks for every data set's jobs. It also makes up for anything that was lost: a run that died, a job that was never sent. */
+export async function hourlyRound(services: Services): Promise<{ staleDatasets: number; decayedModels: number }> {
   const { stores, settings } = services;
   for (const record of await listRuns(stores.catalog)) await ensureRunning(stores, record);
   for (const predictor of enabledPredictors(settings)) await predictor.hourly?.(services);
-  const { datasets } = await readHoldings(stores.catalog);
+  const datasets = await listDatasets(stores.catalog);
   for (const held of datasets) {
-    await stores.jobs.send({ job: "tidy", dataset: held.dataset });
+    await stores.jobs.send({ job: "maintenance", dataset: held.dataset });
     await stores.jobs.send({ job: "refresh", dataset: held.dataset });
   }
   return {

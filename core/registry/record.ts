@@ -3,7 +3,7 @@ import type { Bundle } from "../learning/bundle.ts";
 import type { FitReport } from "../learning/fit-target.ts";
 import type { Verdict } from "../learning/gate.ts";
 import { type Learner, localTimeOf } from "../learning/learner.ts";
-import { rowsIn } from "../panel/catalog.ts";
+import { allFiles, keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
 import { formatTime } from "../time/clock.ts";
 import type { VersionRecord } from "./versions.ts";
@@ -19,11 +19,12 @@ export function meanImportances(reports: FitReport[]): Record<string, number> {
   );
 }
 
-export function versionRecord(
+export async function versionRecord(
   predictor: Learner,
   history: History,
   made: { version: string; run: string; bundle: Bundle; reports: FitReport[]; verdict: Verdict },
-): VersionRecord {
+): Promise<VersionRecord> {
+  const files = await allFiles(history);
   const { version, run, bundle, reports, verdict } = made;
   const build = process.env.STREETCAST_CODE_HASH;
   return {
@@ -36,16 +37,16 @@ export function versionRecord(
     code_version: build ? `${manifest.version}+${build}` : manifest.version,
     notice: bundle.notice,
     data: {
-      files: history.files.length,
-      rows: rowsIn(history.files),
-      first: history.files.flatMap(({ first }) => first ?? []).sort()[0] ?? null,
+      files: files.length,
+      rows: keptRows(files),
+      first: files.flatMap(({ first }) => first ?? []).sort()[0] ?? null,
       through: predictor.axis === "order" ? null : formatTime(localTimeOf(predictor, history, bundle.fitted_through)),
       time_zone: history.timeZone,
       places: history.places,
     },
     gate: verdict,
     importances: meanImportances(reports),
-    files: history.files.map(({ key, id, drop }) => ({ key, id, drop })),
+    files: files.map(({ key, id, drop }) => ({ key, id, drop })),
     heads: reports,
   };
 }

@@ -6,10 +6,13 @@ export interface Log {
   warn(message: string, ...detail: Record<string, unknown>[]): void;
 }
 
-/** What core is given by whoever runs it: a function, or the command line. */
-export interface Context {
+export interface StoreContext {
   stores: Stores;
   settings: Settings;
+}
+
+/** What core is given by whoever runs it: a function, or the command line. */
+export interface Context extends StoreContext {
   log: Log;
   emitMetrics?(values: Record<string, number | null>, dimensions: Record<string, string>): void;
 }

@@ -6,13 +6,13 @@ export type Job =
   | { job: "prepare"; dataset: string; predictor: string }
   /** Has the serving model predict from the newest data, unless it already has. */
   | { job: "publish"; dataset: string; predictor: string }
-  /** Writes what the API says of the data set's places and time. */
+  /** Brings the panel up to date, and writes what the API says of the data set's places. */
   | { job: "describe"; dataset: string }
   /** Prepares, publishes, monitors and asks for training, as each is due. */
   | { job: "refresh"; dataset: string }
-  /** The same, because a stream has reached a new hour. */
+  /** The same, because a stream has reached a new step. */
   | { job: "streamed"; dataset: string; table: "trips" | "readings" }
   /** Compacts small files, and removes what has expired. */
-  | { job: "tidy"; dataset: string }
+  | { job: "maintenance"; dataset: string }
   /** Writes rows to the lake as Parquet, for a function that has no DuckDB of its own. */
   | { job: "keep"; key: string; columns: Columns; rows: Record<string, unknown>[] };

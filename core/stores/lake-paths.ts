@@ -9,12 +9,11 @@ export const lakePaths = {
     `${dataset}/${table}/${month ? `yyyy_mm=${month}/` : ""}${fileId}.parquet`,
   report: (dataset: string, fileId: string) => `${dataset}/reports/${fileId}.json`,
   fileQuarantine: (dataset: string, fileId: string) => `${dataset}/quarantine/files/${fileId}.parquet`,
-  /** The folders of the three above, given the tables' names. */
-  fileFolders: (dataset: string, tables: string[]) =>
-    [...tables, "reports", "quarantine/files"].map((folder) => `${dataset}/${folder}/`),
   eventQuarantine: (dataset: string) => `${dataset}/quarantine/events/`,
   /** Under this, by `day=YYYY-MM-DD/`. A record that was delivered twice may stand in two objects. */
   streamed: (dataset: string, table: "trips" | "readings") => `${dataset}/streamed/${table}/`,
+  panelManifest: (dataset: string) => `${dataset}/panel/manifest.json`,
+  panelMonth: (dataset: string, table: string, month: string) => `${dataset}/panel/${table}/yyyy_mm=${month}/`,
   description: (dataset: string) => `${dataset}/description.json`,
   shapes: (dataset: string) => `${dataset}/shapes.geojson`,
   runs: (dataset: string) => `${dataset}/runs/`,

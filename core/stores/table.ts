@@ -48,3 +48,20 @@ export function fieldsOf<Fields extends object>(item: Item<Fields>): Fields {
   } = item as Item<{ format?: number; revision?: number }>;
   return fields as Fields;
 }
+
+/** Above any sort key. */
+export const LAST_TEXT = "\u{10FFFF}".repeat(256);
+const PAGE = 500;
+
+/** A partition's items, a page at a time. */
+export async function* pagesOf<Fields>(table: Table, pk: string): AsyncGenerator<Item<Fields>[]> {
+  for (let from: string | undefined; ; ) {
+    const items: Item<Fields>[] = await table.query<Fields>(pk, {
+      limit: PAGE + 1,
+      ...(from && { between: [from, LAST_TEXT] }),
+    });
+    yield items.slice(0, PAGE);
+    from = items[PAGE]?.sk;
+    if (!from) return;
+  }
+}

@@ -20,3 +20,7 @@ export function sharedSpans(these: Span[], those: Span[]): Span[] {
 export function gapsBetween(spans: Span[]): Span[] {
   return spans.slice(1).map((span, at) => ({ from: spans[at]!.to, to: span.from }));
 }
+
+export const overlap = (a: Span, b: Span): boolean => a.from < b.to && b.from < a.to;
+
+export const holds = ({ from, to }: Span, time: number): boolean => time >= from && time < to;

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { NotFoundError } from "../../errors.ts";
-import { listFiles, readHoldings } from "../../panel/catalog.ts";
+import { listFiles } from "../../panel/catalog.ts";
+import { listDatasets } from "../../panel/datasets.ts";
 import type { Description } from "../../pipeline/describe.ts";
 import { byPreference } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
@@ -17,7 +18,7 @@ async function describedDataset(
   { stores, settings }: Services,
 ): Promise<Description & { dataset: string }> {
   const placed = byPreference(
-    (await readHoldings(stores.catalog)).datasets.filter(({ places }) => places),
+    (await listDatasets(stores.catalog)).filter(({ places }) => places),
     settings,
   );
   const dataset = placed.find((each) => !asked || each.dataset === asked)?.dataset;
@@ -31,14 +32,11 @@ export const dataRoutes = [
   route({
     method: "GET",
     path: "/datasets",
-    summary: "Each data set, the time that it covers, and its gaps",
+    summary: "Each data set, its watermark, and the spans that are missing",
     parameters: z.object({}),
     reply: z.object({ datasets: z.array(datasetView) }),
     serve: async (_request, services) => ({
-      datasets: byPreference(
-        await viewDatasets(await readHoldings(services.stores.catalog), services),
-        services.settings,
-      ),
+      datasets: byPreference(await viewDatasets(services), services.settings),
     }),
   }),
   route({

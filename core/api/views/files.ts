@@ -1,9 +1,10 @@
 import * as z from "zod";
-import type { FileRecord } from "../../panel/catalog.ts";
+import { runsIn } from "../../panel/covers.ts";
+import type { FileRecord } from "../../panel/files.ts";
 import { countedOnce } from "../../panel/files.ts";
 import type { SourceFile } from "../../panel/history.ts";
 import { formatDate, parseLocal, type Span } from "../../time/clock.ts";
-import { sharedSpans } from "../../time/spans.ts";
+import { mergeSpans, overlap, sharedSpans } from "../../time/spans.ts";
 
 export const fileView = z.object({
   key: z.string(),
@@ -40,10 +41,16 @@ function overlapWarnings(counted: SourceFile[]): Map<string, string[]> {
         reach!.from < other.reach!.to,
     );
     const found = others.flatMap(({ file: other }) => {
-      const shared =
-        file.covers.length > 0 && other.covers.length > 0
-          ? sharedSpans(file.covers, other.covers)
-          : sharedSpans([reach!], reachOf(other));
+      // Files that were cut by drop-off time share some pickup times, and no trips.
+      const shared = mergeSpans(
+        runsIn(file).flatMap((own) =>
+          runsIn(other).flatMap((theirs) =>
+            own.reported && theirs.reported && !overlap(own.reported, theirs.reported)
+              ? []
+              : sharedSpans([own], [theirs]),
+          ),
+        ),
+      );
       if (shared.length === 0) return [];
       const effect =
         file.kind === "readings"

@@ -1,5 +1,5 @@
-import { QUARTER_HOUR, type Span } from "../../time/clock.ts";
-import { mergeSpans } from "../../time/spans.ts";
+import { ceilTo, DAY, floorTo, parseLocal, QUARTER_HOUR, type Span } from "../../time/clock.ts";
+import { holds, mergeSpans, sharedSpans } from "../../time/spans.ts";
 import type { History } from "../history.ts";
 import { PICKUP_TABLE } from "./declarations.ts";
 
@@ -11,10 +11,16 @@ export interface Coverage {
   busy: { has(quarter: number): boolean };
 }
 
-export const isWithin = (spans: Span[], time: number): boolean =>
-  spans.some(({ from, to }) => time >= from && time < to);
+export const isWithin = (spans: Span[], time: number): boolean => spans.some((span) => holds(span, time));
 
-export const filedSpans = ({ files }: History): Span[] => mergeSpans(files.flatMap(({ covers }) => covers));
+/** The time within a span that is complete, on the days that files reach. */
+export async function filedSpans(history: History, span: Span): Promise<Span[]> {
+  const files = await history.datedFiles({ from: floorTo(span.from, DAY), to: ceilTo(span.to, DAY) });
+  const days = files.flatMap(({ kind, first, last }) =>
+    kind === "readings" ? [] : { from: floorTo(parseLocal(first!), DAY), to: floorTo(parseLocal(last!), DAY) + DAY },
+  );
+  return sharedSpans(sharedSpans(mergeSpans(days), [span]), history.watermark().complete);
+}
 
 /**
  * Whether the look-ups of a pickup whose last window closed at `end` are live. Files must cover the whole hour. A

@@ -1,6 +1,7 @@
 import { getJson, type Lake, putJson } from "../../stores/lake.ts";
 import { putQuery } from "../../stores/parquet.ts";
-import { formatMonth, formatTime, HOUR, parseLocal, type Span } from "../../time/clock.ts";
+import { formatMonth, formatTime, HOUR } from "../../time/clock.ts";
+import { spanOfMonth } from "../../time/months.ts";
 import type { History } from "../history.ts";
 import { shortHash } from "../store-file.ts";
 import { FEATURE_TABLES, type FeatureTable } from "./declarations.ts";
@@ -31,11 +32,6 @@ const partitionKey = (dataset: string, table: FeatureTable, month: string): stri
 export const readOfflineManifest = (lake: Lake, dataset: string): Promise<OfflineManifest | undefined> =>
   getJson<OfflineManifest>(lake, manifestKey(dataset));
 
-function spanOfMonth(month: string): Span {
-  const from = parseLocal(`${month}-01`);
-  return { from, to: new Date(from).setUTCMonth(new Date(from).getUTCMonth() + 1) };
-}
-
 /** A month's first windows reach back into the month before, so it depends on the buckets of both. */
 function windowMarks(history: History): Map<string, string> {
   const marks = history.has("trips") ? history.bucketMarks() : new Map<string, string>();
@@ -54,7 +50,7 @@ async function writePartition(
 ): Promise<Partition> {
   const { duck, dataset } = history;
   const span = spanOfMonth(month);
-  await history.load("buckets", span.from - HOUR);
+  await history.load("buckets", span.from - HOUR, span.to);
   await duck.run(`CREATE OR REPLACE TABLE month_windows AS ${windowsSql(table, "buckets", span)}`);
   const [{ rows, newest }] = (await duck.all(
     `SELECT count(*) AS rows, max(${table.timeColumn}) AS newest FROM month_windows`,

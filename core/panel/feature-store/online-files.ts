@@ -3,10 +3,10 @@ import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation } from "../../stores/parquet.ts";
 import type { Item, Table } from "../../stores/table.ts";
 import { DAY, floorTo, formatMonth, QUARTER_HOUR } from "../../time/clock.ts";
-import { sharedSpans } from "../../time/spans.ts";
+import { spanOfMonth } from "../../time/months.ts";
 import { BUCKETS, mergeBucketsSql } from "../buckets.ts";
+import { supersededSpans } from "../covers.ts";
 import type { History } from "../history.ts";
-import { supersededSpans } from "../manifest.ts";
 import { shortHash } from "../store-file.ts";
 import { filedSpans, isWithin } from "./coverage.ts";
 import { type FiledBucket, type FiledDay, type FiledState, filedDayKey, stateKey } from "./online-items.ts";
@@ -42,22 +42,37 @@ function dayItems(dataset: string, rows: BucketRow[]): Item<FiledDay>[] {
   });
 }
 
+/** Where the trips of files end, stray rows aside. */
+async function endOfFiles(history: History): Promise<number | undefined> {
+  const frontier = history.watermark().frontier ?? -Infinity;
+  const month = history.monthsOfTripFiles().findLast((each) => spanOfMonth(each).from < frontier);
+  if (!month) return undefined;
+  const covers = supersededSpans(await history.datedFiles({ from: spanOfMonth(month).from, to: frontier }));
+  return covers.reduce<number | undefined>(
+    (end, { from, to }) => (from < frontier ? Math.max(end ?? to, to) : end),
+    undefined,
+  );
+}
+
 /** Keeps the last `days` of the files online, and removes the rest. Only items that differ are written. */
 export async function refreshOnline(history: History, lake: Lake, online: Table, days: number): Promise<void> {
   const { dataset } = history;
-  const superseded = supersededSpans(history.files);
   const stored = await online.get<FiledState>(stateKey(dataset));
-  const end = superseded.at(-1)?.to;
+  const end = await endOfFiles(history);
   if (end === undefined && !stored) return;
 
   const from = end === undefined ? null : floorTo(end - 1, DAY) - (days - 1) * DAY;
-  const keys = history.files
-    .flatMap(({ parts }) => parts)
-    .filter(({ table, month }) => table === "buckets" && from !== null && month! >= formatMonth(from))
-    .map(({ key }) => key);
   // A trip that ends within the horizon may have begun the day before.
-  const recent = [{ from: (from ?? Infinity) - DAY, to: Infinity }];
-  const spans = { filed: sharedSpans(filedSpans(history), recent), superseded: sharedSpans(superseded, recent) };
+  const recent = { from: (from ?? Infinity) - DAY, to: Infinity };
+  const files = from === null ? [] : await history.datedFiles(recent);
+  const keys = files
+    .flatMap(({ parts }) => parts)
+    .filter(({ table, month }) => table === "buckets" && month! >= formatMonth(from!))
+    .map(({ key }) => key);
+  const spans = {
+    filed: from === null ? [] : await filedSpans(history, recent),
+    superseded: supersededSpans(files).filter(({ to }) => to > recent.from),
+  };
   const mark = shortHash(JSON.stringify([from, spans]), ...keys.toSorted());
   if (stored?.mark === mark) return;
 

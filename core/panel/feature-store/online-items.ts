@@ -1,5 +1,6 @@
 import type { Key } from "../../stores/table.ts";
 import { formatDate, formatTime, type Span } from "../../time/clock.ts";
+import type { Cover } from "../covers.ts";
 
 // Files and the stream have items of their own, which a look-up adds together. Neither ever overwrites the other's,
 // so they need no order between them.
@@ -12,7 +13,7 @@ export interface FiledState {
   from: number | null;
   filed: Span[];
   /** Where a streamed trip is passed over. */
-  superseded: Span[];
+  superseded: Cover[];
   /** Quarter hours outside `filed` in which a file has a pickup. */
   busy: number[];
 }

@@ -1,7 +1,9 @@
 import pMap from "p-map";
 import type { Table } from "../../stores/table.ts";
 import { ceilTo, DAY, floorTo, HOUR, QUARTER_HOUR, type Span } from "../../time/clock.ts";
+import { daysIn } from "../../time/months.ts";
 import { mergeSpans } from "../../time/spans.ts";
+import { type Cover, isSuperseded } from "../covers.ts";
 import { type Coverage, isLive, isWithin } from "./coverage.ts";
 import { DROPOFF_TABLE, type Lookup, lastClosed, PICKUP_TABLE, type Windows } from "./declarations.ts";
 import {
@@ -41,34 +43,29 @@ function windowsOf({ pickupPlace, dropoffPlace, pickupTime }: Lookup): [Window, 
   ];
 }
 
-const daysOf = ({ from, to }: Span): number[] => {
-  const first = floorTo(from, DAY);
-  return Array.from({ length: Math.ceil((to - first) / DAY) }, (_, at) => first + at * DAY);
-};
-
 /** When the trips that a window counts may have begun. */
 const pickupsOf = ({ side, from, to }: Window): Span => ({ from: side === "pickup" ? from : from - DAY, to });
 
 async function readCoverage(online: Table, dataset: string, windows: Window[]) {
-  const days = [...new Set(windows.flatMap((window) => daysOf(pickupsOf(window))))];
+  const days = [...new Set(windows.flatMap((window) => daysIn(pickupsOf(window))))];
   const [stored, ...streamed] = await online.getMany([
     stateKey(dataset),
     ...days.map((day) => streamedDayKey(dataset, day)),
   ]);
   const state = (stored as FiledState | undefined) ?? NO_FILES;
-  const quarters = streamed
-    .flatMap((day) => Object.entries((day as StreamedDay | undefined)?.pickups ?? {}))
+  const all = streamed.flatMap((day) => Object.entries((day as StreamedDay | undefined)?.pickups ?? {}));
+  const quarters = all
     .filter(([, times]) => times.some((time) => !isWithin(state.superseded, time)))
     .map(([quarter]) => Number(quarter));
   const coverage: Coverage = { filed: state.filed, busy: new Set([...state.busy, ...quarters]) };
-  return { state, coverage, streamedDays: new Set(quarters.map((quarter) => floorTo(quarter, DAY))) };
+  return { state, coverage, streamedDays: new Set(all.map(([quarter]) => floorTo(Number(quarter), DAY))) };
 }
 
 async function readFiled(online: Table, dataset: string, windows: Window[]): Promise<(window: Window) => Sums> {
-  const keys = windows.flatMap((window) => daysOf(window).map((day) => filedDayKey(dataset, window.place, day)));
+  const keys = windows.flatMap((window) => daysIn(window).map((day) => filedDayKey(dataset, window.place, day)));
   const items = await online.getMany<FiledDay>(keys);
   let next = 0;
-  const itemsOf = new Map(windows.map((window) => [window, daysOf(window).map(() => items[next++])]));
+  const itemsOf = new Map(windows.map((window) => [window, daysIn(window).map(() => items[next++])]));
   return (window) => {
     const { side, from, to } = window;
     const sums = { trips: 0, ended: 0, cents: 0 };
@@ -91,7 +88,7 @@ async function readStreamed(
   online: Table,
   dataset: string,
   windows: Window[],
-  superseded: Span[],
+  superseded: Cover[],
 ): Promise<(window: Window) => Sums> {
   const partitionOf = ({ side, place }: Window): string => streamedPartition(dataset, side, place);
   const read = async ([partition, own]: [string, Window[]]): Promise<[string, StreamedTrip[]]> => {
@@ -101,7 +98,7 @@ async function readStreamed(
     )) {
       const items = await online.query<StreamedHour>(partition, { between: [hourPrefix(from), hourPrefix(to)] });
       for (const trip of items.flatMap((item) => item.trips))
-        if (!isWithin(superseded, trip[1])) trips.set(trip[0], trip);
+        if (!isSuperseded(superseded, trip[1], trip[2])) trips.set(trip[0], trip);
     }
     return [partition, [...trips.values()]];
   };
@@ -136,8 +133,8 @@ export async function lookUpOnline(
     return recent && isLive(coverage, pickup.to);
   });
   const wanted = pairs.filter((_, at) => live[at]).flat();
-  const filesEnd = (state.superseded.at(-1)?.to ?? -Infinity) + DAY;
-  const mayBeStreamed = (window: Window): boolean => daysOf(pickupsOf(window)).some((day) => streamedDays.has(day));
+  const filesEnd = state.superseded.reduce((end, { to }) => Math.max(end, to), -Infinity) + DAY;
+  const mayBeStreamed = (window: Window): boolean => daysIn(pickupsOf(window)).some((day) => streamedDays.has(day));
   const [filed, streamed] = await Promise.all([
     readFiled(
       online,

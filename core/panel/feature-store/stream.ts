@@ -6,7 +6,7 @@ import type { Context } from "../../stores/context.ts";
 import { type Duck, openDuck } from "../../stores/duck.ts";
 import { lakeRelation } from "../../stores/parquet.ts";
 import type { Stores } from "../../stores/stores.ts";
-import { listFiles, sourcesOf } from "../catalog.ts";
+import { referenceFiles } from "../catalog.ts";
 import { referenceFor } from "../files.ts";
 import { keepStreamedTrips, quarantineEvents } from "../streamed.ts";
 import { putStreamedTrips } from "./online-stream.ts";
@@ -19,7 +19,7 @@ async function droppedZones(stores: Stores, duck: Duck): Promise<ZonesOf> {
   if (!zoneTables.has(stores)) zoneTables.set(stores, new LRUCache({ max: 1, ttl: ZONES_KEPT_MS }));
   const kept = zoneTables.get(stores)!.get("zones");
   if (kept) return kept;
-  const known = sourcesOf(await listFiles(stores.catalog)).filter(({ kind }) => kind === "zones");
+  const known = (await referenceFiles(stores.catalog)).filter(({ kind }) => kind === "zones");
   const zones = new Map<string | undefined, Set<string>>();
   for (const { id, parts } of known) {
     const table = await lakeRelation(

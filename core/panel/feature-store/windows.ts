@@ -42,7 +42,10 @@ async function liveWindowEnds(history: History, span: Span): Promise<number[]> {
   const quarters = await history.duck.all<{ time: number }>(
     `SELECT DISTINCT time FROM buckets WHERE pickups > 0 AND ${inSpan("time", { from: span.from - HOUR, to: span.to })}`,
   );
-  const coverage = { filed: filedSpans(history), busy: new Set(quarters.map(({ time }) => time)) };
+  const coverage = {
+    filed: await filedSpans(history, { from: span.from - HOUR, to: span.to }),
+    busy: new Set(quarters.map(({ time }) => time)),
+  };
   const ends = new Set(quarters.flatMap(({ time }) => QUARTERS.map((n) => time + n * QUARTER_HOUR)));
   for (const { from, to } of coverage.filed) {
     const first = ceilTo(Math.max(from, span.from), QUARTER_HOUR);
@@ -58,7 +61,7 @@ async function liveWindowEnds(history: History, span: Span): Promise<number[]> {
  */
 export async function withWindowsSql(history: History, trips: string, pickups: Span): Promise<string> {
   const span = { from: lastClosed(DROPOFF_TABLE, pickups.from), to: pickups.to };
-  await history.load("buckets", span.from - HOUR);
+  await history.load("buckets", span.from - HOUR, span.to);
   const live = (await liveWindowEnds(history, span)).map((closes) => ({ closes }));
   await tableOf(history.duck, "live_windows", { closes: "TIMESTAMP" }, live);
   const [pickupEnd, dropoffEnd] = [PICKUP_TABLE, DROPOFF_TABLE].map((table) =>
@@ -81,7 +84,7 @@ export async function withWindowsSql(history: History, trips: string, pickups: S
 
 /** One row for each trip that began in the span, in order, with its features as of its pickup. */
 export async function trainingSetSql(history: History, span: Span): Promise<string> {
-  await history.load("trips", span.from);
+  await history.load("trips", span.from, span.to);
   const columns = "pickup_time, dropoff_time, pickup_place, dropoff_place, distance_miles, fare AS fare_amount";
   const trips = `(SELECT ${columns} FROM trips WHERE ${inSpan("pickup_time", span)})`;
   return `FROM (${await withWindowsSql(history, trips, span)}) ORDER BY ALL`;

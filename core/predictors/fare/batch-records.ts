@@ -26,9 +26,18 @@ export async function listBatches(catalog: Table): Promise<BatchRecord[]> {
   return (await catalog.query<BatchRecord>(batchKey("").pk)).map(fieldsOf);
 }
 
+export const waitingKey = (key: string): Key => ({ pk: "batch-waiting", sk: key });
+
+/** Present once the waiting files that format 1 knew of have been listed apart. */
+const LISTED: Key = { pk: "migration", sk: "batch-waiting" };
+
 /** Sends each file that waits, for a model or for shapes, to the score function again. */
-export async function retryWaitingBatches(stores: Stores): Promise<void> {
-  for (const { key, state } of await listBatches(stores.catalog)) {
-    if (state === "waiting") await stores.queue("scoreQueue").send({ detail: { object: { key } } });
+export async function retryWaitingBatches({ catalog, queue }: Stores): Promise<void> {
+  if (!(await catalog.get(LISTED))) {
+    const waiting = (await listBatches(catalog)).filter(({ state }) => state === "waiting");
+    await catalog.putMany(waiting.map(({ key }) => waitingKey(key)));
+    await catalog.put(LISTED);
   }
+  for (const { sk: key } of await catalog.query(waitingKey("").pk))
+    await queue("scoreQueue").send({ detail: { object: { key } } });
 }

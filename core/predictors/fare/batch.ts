@@ -6,10 +6,11 @@ import { datasetInKey } from "../../intake/file-names.ts";
 import { checkSize } from "../../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../../intake/read-file.ts";
 import { readTripsToScore, type TripsToScore } from "../../intake/trips-to-score.ts";
-import { listFiles, sourcesOf, uploadOf, withHistory } from "../../panel/catalog.ts";
+import { referenceFiles, uploadOf } from "../../panel/catalog.ts";
 import { referenceFor } from "../../panel/files.ts";
 import type { History } from "../../panel/history.ts";
 import { hashFile, shortHash } from "../../panel/store-file.ts";
+import { updatePanel, withHistory } from "../../panel/update.ts";
 import { listAliases } from "../../registry/aliases.ts";
 import { chooseDataset, servedDatasets } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
@@ -17,7 +18,7 @@ import type { Duck } from "../../stores/duck.ts";
 import { takeLease } from "../../stores/lease.ts";
 import { downloadAll, putQuery } from "../../stores/parquet.ts";
 import { formatDate } from "../../time/clock.ts";
-import { type BatchRecord, batchKey } from "./batch-records.ts";
+import { type BatchRecord, batchKey, waitingKey } from "./batch-records.ts";
 import { scoreRows } from "./batch-rows.ts";
 import type { FareStatistics } from "./statistics.ts";
 
@@ -31,7 +32,7 @@ function read(
   dataset?: string,
 ): Promise<TripsToScore> {
   const shapes = async (owner: string): Promise<string | undefined> => {
-    const parts = referenceFor(sourcesOf(await listFiles(stores.catalog)), owner, "shapes")?.parts ?? [];
+    const parts = referenceFor(await referenceFiles(stores.catalog), owner, "shapes")?.parts ?? [];
     return (
       await downloadAll(
         stores.lake,
@@ -87,6 +88,7 @@ async function scoreUpload(key: string, services: Services): Promise<Outcome | u
 
   // Only reading the file tells its data set. The likeliest is tried first, which mostly saves reading it again.
   const likeliest = datasetInKey(key) ?? (await servedDatasets(services, "fare"))[0]?.dataset ?? "";
+  await updatePanel(likeliest, services);
   const tried = await withHistory(services, likeliest, async (history) => {
     const file = await read(services, history.duck, path, key);
     const dataset = await datasetFor(services, key, file);
@@ -94,6 +96,7 @@ async function scoreUpload(key: string, services: Services): Promise<Outcome | u
     return fits ? await scoreWith(history, services, file, source) : dataset;
   });
   if (typeof tried !== "string") return tried;
+  await updatePanel(tried, services);
   return await withHistory(services, tried, async (history) =>
     scoreWith(history, services, await read(services, history.duck, path, key, tried), source),
   );
@@ -109,11 +112,10 @@ export async function scoreFile(key: string, services: Services): Promise<void> 
     stores.catalog.get<BatchRecord>(batchKey(key)),
   ]);
   if (!object) {
-    if (known?.state === "waiting") await stores.catalog.remove([batchKey(key)]);
-    return;
+    return stores.catalog.remove([waitingKey(key), ...(known?.state === "waiting" ? [batchKey(key)] : [])]);
   }
   const upload = uploadOf(object);
-  if (known?.upload === upload && known.state !== "waiting") return;
+  if (known?.upload === upload && known.state !== "waiting") return stores.catalog.remove([waitingKey(key)]);
 
   const attempt = async (): Promise<Outcome | undefined> => {
     checkSize(object.bytes, settings.files, key);
@@ -128,8 +130,9 @@ export async function scoreFile(key: string, services: Services): Promise<void> 
       return { state: waits ? "waiting" : "refused", message: error.message };
     });
     if (!outcome) return;
+    if (outcome.state === "waiting") await stores.catalog.put(waitingKey(key));
     await stores.catalog.put<BatchRecord>({ ...batchKey(key), key, upload, ...outcome, at: Date.now() });
     log.info("Took a file to score", { key, ...outcome, message: undefined, reason: outcome.message });
-    if (outcome.state !== "waiting") break;
+    if (outcome.state !== "waiting") return stores.catalog.remove([waitingKey(key)]);
   }
 }

@@ -73,7 +73,7 @@ async function examplesToScore(
   const most = Math.min(enough ?? Infinity, settings.fare.maxScoredTrips);
   const name = `"fare scored ${span.from} ${span.to} ${most}"`;
   const table = await history.cached(name, async () => {
-    await history.load("trips", span.from);
+    await history.load("trips", span.from, span.to);
     const trips = await sampleSql(duck, usableTripsSql(history, span), most);
     await duck.run(`CREATE TABLE ${name} AS ${await withWindowsSql(history, trips, span)}`);
     return name;

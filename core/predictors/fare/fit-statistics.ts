@@ -35,7 +35,8 @@ function newestOf(spans: Span[], length: number): Span[] {
 /** Every place of the pool, with the averages that stand in for its windows' counts. */
 async function placesOf(history: History, { table, span }: Pool): Promise<PlaceHistory[]> {
   const { duck } = history;
-  const recent = newestOf(sharedSpans(await history.covered(), [span]), USUAL_DAYS * DAY);
+  const recent = newestOf(sharedSpans(history.watermark().complete, [span]), USUAL_DAYS * DAY);
+  await history.load("buckets", recent[0]?.from ?? span.to, span.to);
   const hours = new Array<number>(SLOTS).fill(0);
   for (const { from, to } of recent) for (let hour = from; hour < to; hour += HOUR) hours[slotOf(hour)]!++;
   const within = recent.map(({ from, to }) => `time >= ${sqlTime(from)} AND time < ${sqlTime(to)}`).join(" OR ");

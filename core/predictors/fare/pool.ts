@@ -27,18 +27,19 @@ const FEWEST_IN_A_DAY = 20;
  * The start of the newest `most` days that have trips. Days without any are not counted, so a few streamed trips long
  * after the last file are no reason to forget the files.
  */
-export async function reachBack(history: History, before: number, most: number): Promise<number> {
-  await history.load("buckets");
-  const days = await history.duck.all<{ day: number; trips: number }>(
-    `SELECT time::DATE AS day, sum(pickups) AS trips FROM buckets WHERE pickups > 0 AND time < ${sqlTime(before)}
-     GROUP BY day ORDER BY day DESC LIMIT ${most}`,
-  );
-  let total = 0;
-  const enough = days.find(({ trips }, at) => {
-    total += trips;
-    return at >= ENOUGH.days && total >= ENOUGH.timesTheSample * history.settings.fare.maxRouteTrips;
-  });
-  return (enough ?? days.at(-1))?.day ?? before;
+export async function reachBack(
+  history: History,
+  before: number,
+  most: number,
+  enough = { days: ENOUGH.days, trips: ENOUGH.timesTheSample * history.settings.fare.maxRouteTrips },
+): Promise<number> {
+  let [start, days, total] = [before, 0, 0];
+  for await (const { day, quarters } of history.daysBefore("trips", before)) {
+    start = day;
+    total += quarters.reduce((sum, trips) => sum + trips);
+    if (++days === most || (days > enough.days && total >= enough.trips)) break;
+  }
+  return start;
 }
 
 function dayLevels({ duck }: History, trips: string): Promise<DayLevel[]> {
@@ -56,7 +57,7 @@ export function poolBefore(history: History, before: number): Promise<Pool> {
   return history.cached(`fare pool ${before}`, async () => {
     const { duck, settings } = history;
     const span = { from: await reachBack(history, before, settings.fare.historyDays), to: before };
-    await history.load("trips", span.from);
+    await history.load("trips", span.from, span.to);
     const ended = `(FROM ${usableTripsSql(history, span)} WHERE coalesce(dropoff_time, pickup_time) <= ${sqlTime(before)})`;
     const table = `"fare pool ${before}"`;
     await duck.run(`CREATE TABLE ${table} AS FROM ${await sampleSql(duck, ended, settings.fare.maxRouteTrips)}`);

@@ -76,7 +76,7 @@ export async function servedQuotes(history: History, lake: Lake, span: Span): Pr
     .filter(({ day }) => day >= first && day < end)
     .map(({ key }) => key);
   if (keys.length === 0) return [];
-  await history.load("trips", span.from);
+  await history.load("trips", span.from, span.to);
   const apart = "abs(epoch_ms(trip.pickup_time) - epoch_ms(quote.pickup_time))";
   const rows = await history.duck.all<
     Omit<Served, "place" | "horizon"> & { pickup_place: string; dropoff_place: string }

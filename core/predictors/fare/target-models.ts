@@ -11,6 +11,8 @@ import { usableTripsSql } from "./trip-rows.ts";
 
 const FEWEST_TRIPS = { toAnswer: 10, toFit: 500 };
 const HELD_OUT = { share: 0.25, mostDays: 28, enoughTrips: 200_000 };
+// Twice what fills the window, since some trips have no fare. A busy city reads a few days to split, and not months.
+const ENOUGH_TO_SPLIT = { days: 0, trips: (2 * HELD_OUT.enoughTrips) / HELD_OUT.share };
 // Caution for a stratum with too few trips to be calibrated alone. With enough, calibration takes it out again.
 const CAUTION: Record<number, number> = { [STRATA.airport]: 1.5, [STRATA.unseenRoute]: 1.25, [STRATA.unseenPlace]: 2 };
 
@@ -99,12 +101,12 @@ interface Hour {
 function recentHours(history: History): Promise<Hour[]> {
   return history.cached("fare hours", async () => {
     if (!history.has("trips")) return [];
-    // The data ends where it is covered, not at its last trip, which may be a stray.
-    const end = (await history.covered()).at(-1)?.to;
-    if (end === undefined) return [];
+    // The data ends at its watermark, not at its last trip, which may be a stray.
+    const end = history.watermark().time;
+    if (end === null) return [];
     const days = Math.min(HELD_OUT.mostDays / HELD_OUT.share, history.settings.fare.historyDays);
-    const span = { from: await reachBack(history, end, days), to: end };
-    await history.load("trips", span.from);
+    const span = { from: await reachBack(history, end, days, ENOUGH_TO_SPLIT), to: end };
+    await history.load("trips", span.from, span.to);
     return await history.duck.all<Hour>(
       `SELECT date_trunc('hour', pickup_time) AS hour, count(*) AS trips, count(${MILES_SQL}) AS miles,
          count(*) FILTER (dropoff_time > pickup_time) AS minutes

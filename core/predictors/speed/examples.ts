@@ -1,16 +1,21 @@
+import { sampledIdsOf, trainingWindow } from "./training-window.ts";
+import { type Span } from "../../time/clock.ts";
+import { type Batch } from "../../learning/learner.ts";
 import { collectExamples, type Examples } from "../../learning/examples.ts";
 import type { ExampleRequest } from "../../learning/learner.ts";
 import type { History } from "../../panel/history.ts";
 import { DAY, floorTo, MINUTE } from "../../time/clock.ts";
 import { examplesAt, FEATURES } from "./features.ts";
-import { readingsOf } from "./hours.ts";
-import { readingAt, type Series, sampledSeriesOf } from "./series.ts";
+import { readingAt, type Series, seriesOf } from "./series.ts";
 import { type Network, networkOf, type Sensor, type SpeedStatistics } from "./statistics.ts";
 import { HORIZONS_MINUTES, targetOf } from "./target-models.ts";
 import { addPoint, STEP, type Steps, trackOf } from "./track.ts";
 import { daysOf, type SensorDay, type Usual, usualOf } from "./usual.ts";
 
 const MOST_TO_FIT = 900_000;
+const SCORED_AT_ONCE = 200_000;
+/** How far before a span its first targets may look for a reading to be predicted from. */
+const LONGEST_SILENCE = 7 * DAY;
 /** One example in this many is shown without the last hour, and one also without curves, as a new sensor's would be. */
 const COLD_ONE_IN = 100;
 /** A sensor's curves are drawn again every day at first, when each day adds much, and then every week. */
@@ -65,14 +70,31 @@ async function earlierSensor(history: History, series: Series, network: Network)
   };
 }
 
+/** The sample's readings, in order of id: for a fit all that its profiles need, and otherwise those near the span. */
+async function seriesFor(history: History, span: Span, fitting: boolean, batch: Batch | undefined): Promise<Series[]> {
+  const { clock } = history;
+  const start = floorTo(clock.toLocal(span.from), DAY) - LONGEST_SILENCE;
+  const from = fitting ? Math.min(start, (await trainingWindow(history)).since) : start;
+  const to = fitting || span.to === Infinity ? Infinity : clock.toLocal(span.to) + DAY;
+  const ids = (await sampledIdsOf(history)).sort();
+  if (!batch) return history.cached(`speed series ${from} ${to}`, () => Array.fromAsync(seriesOf(history, ids, { from, to })));
+  const edge = (index: number): number => Math.floor((ids.length * index) / batch.count);
+  return Array.fromAsync(seriesOf(history, ids.slice(edge(batch.index), edge(batch.index + 1)), { from, to }));
+}
+
+export async function batchesToScore(history: History, { from, to }: Span): Promise<number> {
+  const sensors = (await sampledIdsOf(history)).length;
+  return Math.min(sensors, Math.ceil((sensors * (to - from)) / STEP / SCORED_AT_ONCE));
+}
+
 export async function speedExamples(
   history: History,
-  { targetModel, statistics, span, purpose, enough = Infinity }: ExampleRequest<SpeedStatistics>,
+  { targetModel, statistics, span, purpose, enough = Infinity, batch }: ExampleRequest<SpeedStatistics>,
 ): Promise<Examples> {
   const horizon = HORIZONS_MINUTES.find((each) => targetOf(each) === targetModel.name)!;
   const network = networkOf(statistics);
   const fitting = purpose === "fit";
-  const all = await sampledSeriesOf(history, await readingsOf(history, span.from));
+  const all = await seriesFor(history, span, fitting, batch);
   const inSpan = (time: number): boolean => time >= span.from && time < span.to;
   const readings = all.reduce((sum, { timestamp }) => sum + timestamp.filter(inSpan).length, 0);
   const share = Math.min(1, (fitting ? MOST_TO_FIT : enough) / readings);

@@ -1,5 +1,5 @@
 import type { Predictor } from "../../serving/predictor.ts";
-import { speedExamples } from "./examples.ts";
+import { batchesToScore, speedExamples } from "./examples.ts";
 import { publishSpeeds } from "./publish.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "./records.ts";
 import { speedRoutes } from "./routes.ts";
@@ -17,6 +17,7 @@ export const speed: Predictor<SpeedStatistics> = {
   validation: validationOf,
   fitStatistics,
   examples: speedExamples,
+  batchesToScore,
   publish: publishSpeeds,
   served: servedSpeeds,
   logs: Object.values(FOLDERS).map((folder) => ({ folder, key: RECORD_KEY, partitionOf })),

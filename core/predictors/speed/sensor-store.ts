@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import type { Stores } from "../../stores/stores.ts";
-import { expiresIn, type Key, type Table } from "../../stores/table.ts";
+import { expiresIn, type Key, LAST_TEXT, type Table } from "../../stores/table.ts";
 import { DAY, type Span } from "../../time/clock.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Outlook } from "./records.ts";
@@ -59,7 +59,6 @@ export interface SensorStore {
 const PARTITIONS = 8;
 /** Longer than any entry is kept, so that no entry outlives the turns that it is counted in. */
 const STATE_LIFE = 45 * DAY;
-const LAST_TEXT = "\u{10FFFF}".repeat(256);
 
 // Values are JSON text: marshalling their nested numbers one by one would cost more than predicting them.
 type Stored = { json: string };

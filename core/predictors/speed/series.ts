@@ -1,63 +1,64 @@
 import type { Reading } from "../../intake/tables.ts";
 import type { History } from "../../panel/history.ts";
+import { chunksOf } from "../../stores/batches.ts";
 import { doublesOf, sqlText } from "../../stores/duck.ts";
+import type { Span } from "../../time/clock.ts";
 
-/** One sensor's readings in time order, by column. NaN is absent. */
+/** One sensor's readings in time order, by column. NaN is absent, and so is a column that no reading has. */
 export interface Series {
   sensorId: string;
   timestamp: Float64Array;
   speedMph: Float64Array;
-  volume: Float64Array;
-  occupancy: Float64Array;
+  volume?: Float32Array | undefined;
+  occupancy?: Float32Array | undefined;
 }
 
 export function readingAt(series: Series, at: number): Reading {
   const { sensorId, timestamp, speedMph, volume, occupancy } = series;
-  return { sensorId, timestamp: timestamp[at]!, speedMph: speedMph[at]!, volume: volume[at], occupancy: occupancy[at] };
+  return { sensorId, timestamp: timestamp[at]!, speedMph: speedMph[at]!, volume: volume?.[at], occupancy: occupancy?.[at] };
 }
 
-/** Every sensor, in an order that is fixed but arbitrary, so that the first few are a fair sample. */
-export function sensorIdsOf(history: History, readings: string): Promise<string[]> {
-  return history.cached(`speed sensors ${readings}`, async () => {
-    const rows = await history.duck.all<{ sensor_id: string }>(
-      `SELECT sensor_id FROM ${readings} GROUP BY sensor_id ORDER BY md5(sensor_id), sensor_id`,
-    );
-    return rows.map((row) => row.sensor_id);
-  });
-}
+// One query's rows are sorted, and held twice over while they are copied out.
+const SENSOR_DAYS_AT_ONCE = 6000;
 
-export async function sampledIdsOf(history: History, readings: string): Promise<string[]> {
-  return (await sensorIdsOf(history, readings)).slice(0, history.settings.speed.sampledSensors);
-}
-
-export const amongSensors = (ids: string[]): string => `sensor_id IN (${["NULL", ...ids.map(sqlText)].join(", ")})`;
-
-export async function seriesOf(history: History, readings: string, ids: string[]): Promise<Series[]> {
-  const { duck } = history;
-  const chosen = `FROM ${readings} WHERE ${amongSensors(ids)}`;
-  const sensors = await duck.all<{ sensor_id: string; rows: number }>(
-    `SELECT sensor_id, count(*) AS rows ${chosen} GROUP BY sensor_id ORDER BY sensor_id`,
+async function readSeries(history: History, ids: string[], span: Span): Promise<Series[]> {
+  const result = await history.duck.connection.run(
+    `SELECT position::DOUBLE, timestamp::DOUBLE, speed, volume, occupancy FROM ${await history.readingsOf(ids, span)}
+     JOIN (VALUES ${ids.map((id, at) => `(${sqlText(id)}, ${at})`).join(", ")}) AS wanted (sensor_id, position) USING (sensor_id)
+     ORDER BY position, timestamp`,
   );
-  const total = sensors.reduce((sum, { rows }) => sum + rows, 0);
-  const columns = Array.from({ length: 4 }, () => new Float64Array(total));
-  const result = await duck.connection.run(
-    `SELECT timestamp::DOUBLE, speed, volume, occupancy ${chosen} ORDER BY sensor_id, timestamp`,
-  );
+  const total = result.rowCount;
+  const [timestamp, speedMph] = [new Float64Array(total), new Float64Array(total)];
+  const [volume, occupancy] = [new Float32Array(total), new Float32Array(total)];
+  const counts = new Uint32Array(ids.length);
   let filled = 0;
   for await (const chunk of result) {
-    for (const [at, column] of columns.entries()) column.set(doublesOf(chunk, at), filled);
+    for (const position of doublesOf(chunk, 0)) counts[position]!++;
+    for (const [at, column] of [timestamp, speedMph, volume, occupancy].entries()) column.set(doublesOf(chunk, at + 1), filled);
     filled += chunk.rowCount;
   }
+  const [volumes, occupancies] = [volume, occupancy].map((column) => (column.every(Number.isNaN) ? undefined : column));
   let end = 0;
-  return sensors.map(({ sensor_id, rows }) => {
-    end += rows;
-    const own = (column: number): Float64Array => columns[column]!.subarray(end - rows, end);
-    return { sensorId: sensor_id, timestamp: own(0), speedMph: own(1), volume: own(2), occupancy: own(3) };
+  return ids.flatMap((sensorId, at) => {
+    const start = end;
+    end += counts[at]!;
+    if (start === end) return [];
+    return {
+      sensorId,
+      timestamp: timestamp.subarray(start, end),
+      speedMph: speedMph.subarray(start, end),
+      volume: volumes?.subarray(start, end),
+      occupancy: occupancies?.subarray(start, end),
+    };
   });
 }
 
-export function sampledSeriesOf(history: History, readings: string): Promise<Series[]> {
-  return history.cached(`speed series ${readings}`, async () =>
-    seriesOf(history, readings, await sampledIdsOf(history, readings)),
-  );
+/** Those of the sensors that have readings in a span of local time, in the order given, a few in memory at a time. */
+export async function* seriesOf(history: History, ids: string[], span: Span): AsyncGenerator<Series> {
+  let days = 1;
+  for await (const { day } of history.daysBefore("readings", span.to)) {
+    if (day < span.from) break;
+    days++;
+  }
+  for (const some of chunksOf(ids, Math.min(1000, Math.ceil(SENSOR_DAYS_AT_ONCE / days)))) yield* await readSeries(history, some, span);
 }

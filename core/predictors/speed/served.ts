@@ -1,3 +1,4 @@
+import { sqlText } from "../../stores/duck.ts";
 import { createHash } from "node:crypto";
 import type { Served } from "../../monitoring/monitored.ts";
 import type { History } from "../../panel/history.ts";
@@ -5,9 +6,8 @@ import type { Duck } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation, putRows } from "../../stores/parquet.ts";
 import { DAY, floorTo, formatDate, HOUR, parseLocal, type Span } from "../../time/clock.ts";
-import { readingsOf } from "./hours.ts";
 import { SPEED_RECORD, type SpeedRecord } from "./records.ts";
-import { amongSensors, sampledIdsOf } from "./series.ts";
+import { sampledIdsOf } from "./training-window.ts";
 import { targetOf } from "./target-models.ts";
 
 export const FOLDERS = { public: "speed-predictions", shadow: "speed-shadow-predictions" } as const;
@@ -40,13 +40,13 @@ export async function servedSpeeds(history: History, lake: Lake, span: Span): Pr
     const midnight = parseLocal(/year=(\d+)\/month=(\d+)\/day=(\d+)\/.*\.parquet$/.exec(key)?.slice(1).join("-") ?? "");
     return midnight < span.to && midnight + DAY + HOUR > span.from ? [key] : [];
   });
-  const sampled = await sampledIdsOf(history, await readingsOf(history, span.from));
+  const sampled = await sampledIdsOf(history);
   const rows = await history.duck.all<Omit<Served, "target">>(
     `SELECT DISTINCT ON (${RECORD_KEY.join(", ")}) model_version AS version, sensor_id AS place,
        target_timestamp AS time, horizon_minutes AS horizon, predicted_speed AS prediction,
        confidence_interval_lower AS lower, confidence_interval_upper AS upper
      FROM ${await lakeRelation(lake, history.duck, keys, SPEED_RECORD)}
-     WHERE target_timestamp >= $1::DOUBLE AND target_timestamp < $2::DOUBLE AND ${amongSensors(sampled)}
+     WHERE target_timestamp >= $1::DOUBLE AND target_timestamp < $2::DOUBLE AND sensor_id IN (${["NULL", ...sampled.map(sqlText)].join(", ")})
      ORDER BY ${RECORD_KEY.join(", ")}, prediction_timestamp`,
     [String(span.from), String(span.to)],
   );

@@ -1,10 +1,12 @@
+import { sampledIdsOf, sensorsOf, trainingWindow } from "./training-window.ts";
+import { daysIn } from "../../time/months.ts";
+import { HOUR } from "../../time/clock.ts";
 import { crc32 } from "node:zlib";
 import type { History } from "../../panel/history.ts";
 import { chunksOf } from "../../stores/batches.ts";
 import { clockIn, DAY, floorTo } from "../../time/clock.ts";
 import { holidaysOf } from "../../time/holidays.ts";
-import { readingsOf } from "./hours.ts";
-import { sampledSeriesOf, sensorIdsOf, seriesOf } from "./series.ts";
+import { seriesOf } from "./series.ts";
 import { type Calendar, daysOf, freeFlowOf, type Usual, usualOf } from "./usual.ts";
 
 export interface Location {
@@ -43,48 +45,40 @@ export interface Network extends Calendar {
   withUsual(id: string, usual: Usual | undefined): Sensor;
 }
 
-/** From a sensors file, else from the newest reading that has them. */
-export async function locationsOf(history: History, before: number): Promise<Location[]> {
-  const readings = await readingsOf(history);
+/** From a sensors file, else from the newest reading that has them. In order of id. */
+export async function locationsOf(history: History): Promise<Location[]> {
   await history.load("sensors");
-  return history.duck.all<Location>(
-    `SELECT DISTINCT ON (sensor_id) sensor_id, latitude, longitude
-     FROM (FROM sensors UNION ALL BY NAME
-       SELECT sensor_id, timestamp, latitude, longitude FROM ${readings} WHERE timestamp < ${before})
-     WHERE latitude IS NOT NULL AND longitude IS NOT NULL ORDER BY sensor_id, timestamp DESC NULLS FIRST`,
+  const listed = await history.duck.all<Location>("FROM sensors WHERE latitude IS NOT NULL AND longitude IS NOT NULL");
+  const reported = (await sensorsOf(history)).flatMap(({ id, latitude, longitude }) =>
+    latitude === null || longitude === null ? [] : { sensor_id: id, latitude, longitude },
   );
+  const byId = new Map([...reported, ...listed].map((location) => [location.sensor_id, location]));
+  return [...byId.keys()].sort().map((id) => byId.get(id)!);
 }
 
-/** Kept in the memory, since the calendar's rules would add a third of a second to each cold start. */
-async function holidaysAround(history: History, before: number): Promise<number[]> {
+/** Kept in the statistics, since the calendar's rules would add a third of a second to each cold start. */
+async function holidaysAround(history: History, since: number, before: number): Promise<number[]> {
   const isHoliday = await history.cached("speed holidays", () => holidaysOf(history.settings.holidays));
-  const days = await history.duck.all<{ day: number }>(
-    `SELECT DISTINCT time::DATE AS day FROM ${await readingsOf(history)} WHERE timestamp < ${before} ORDER BY day`,
-  );
-  const ahead = Array.from({ length: 730 }, (_, at) => floorTo(before, DAY) + (at - 1) * DAY);
-  return [...new Set([...days.map(({ day }) => day), ...ahead])].filter(isHoliday);
+  return daysIn({ from: Math.min(since, before - DAY), to: floorTo(before, DAY) + 729 * DAY }).filter(isHoliday);
 }
 
-export async function fitStatistics(history: History, before: number): Promise<SpeedStatistics> {
-  const { freeFlowMph, sampledSensors } = history.settings.speed;
-  const readings = await readingsOf(history);
-  const groups = chunksOf(await sensorIdsOf(history, readings), sampledSensors);
-  const holidays = await holidaysAround(history, before);
+export async function fitStatistics(history: History, before: number, scope = "all"): Promise<SpeedStatistics> {
+  const { since } = await trainingWindow(history);
+  const holidays = await holidaysAround(history, since, before);
   const calendar = { clock: history.clock, holidays: new Set(holidays) };
-  const usual: SpeedStatistics["usual"] = [];
-  for (const [at, ids] of groups.entries()) {
-    for (const series of await (at === 0 ? sampledSeriesOf(history, readings) : seriesOf(history, readings, ids))) {
-      const days = daysOf(series, calendar, before);
-      if (days.length > 0) usual.push([series.sensorId, Buffer.from(usualOf(days)).toString("base64")]);
-    }
+  const ids = scope === "all" ? (await sensorsOf(history)).map(({ id }) => id) : await sampledIdsOf(history);
+  const profiles: SpeedStatistics["usual"] = [];
+  for await (const series of seriesOf(history, ids, { from: since, to: history.clock.toLocal(before) + HOUR })) {
+    const days = daysOf(series, calendar, before);
+    if (days.length > 0) profiles.push([series.sensorId, Buffer.from(usualOf(days)).toString("base64")]);
   }
   return {
     format: 1,
     timeZone: history.timeZone,
     holidays,
-    freeFlowMph,
-    locations: await locationsOf(history, before),
-    usual,
+    freeFlowMph: history.settings.speed.freeFlowMph,
+    locations: await locationsOf(history),
+    usual: profiles,
   };
 }
 

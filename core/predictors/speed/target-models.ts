@@ -63,6 +63,7 @@ export function targetModelsFor({ speed }: Settings, readings = 0): TargetModel[
     errorScaleModel: ERROR_SCALE_MODEL,
     tolerance: 5,
     slices: { [`readings under ${SLOW_MPH} mph`]: (examples, row) => examples.baseline[row]! < SLOW_MPH },
+    reported: ["efficiency", "age_minutes"],
     watched: ["speed", "over_usual_60"],
   }));
 }

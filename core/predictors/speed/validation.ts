@@ -1,19 +1,18 @@
+import { trainingWindow } from "./training-window.ts";
 import type { Validation } from "../../learning/model.ts";
 import type { History } from "../../panel/history.ts";
-import { reachOf } from "./hours.ts";
 
 const FEWEST_HOURS_TO_FIT = 48;
 const LONGEST_WINDOW_HOURS = 14 * 24;
 
 export async function readingsToLearnFrom(history: History): Promise<number> {
-  return (await reachOf(history)).hours.reduce((sum, { readings }) => sum + readings, 0);
+  return (await trainingWindow(history)).hours.reduce((sum, { readings }) => sum + readings, 0);
 }
 
 /** Windows are counted in hours that have readings, so that none falls in a gap. */
 export async function validationOf(history: History): Promise<Validation | undefined> {
-  const { hours } = await reachOf(history);
+  const { hours, end } = await trainingWindow(history);
   if (hours.length === 0) return undefined;
-  const end = hours.at(-1)!.last + 1;
   const tooFew = hours.length < FEWEST_HOURS_TO_FIT;
   // With nothing to fit, all of it can calibrate the baseline.
   const length = tooFew ? hours.length : Math.min(LONGEST_WINDOW_HOURS, Math.ceil(hours.length / 4));

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
-import { memoryTable } from "../../../bench/harness/memory-table.ts";
 import { inParallel } from "../../../core/stores/batches.ts";
 import { takeLease } from "../../../core/stores/lease.ts";
+import { memoryTable } from "../../../core/stores/memory-table.ts";
 import { publishSnapshot, readSnapshot } from "../../../core/stores/snapshots.ts";
 
 it("throws a failure only once the writes under way have ended, and starts no more", async () => {

@@ -5,8 +5,8 @@ import { parseSettings, type SettingsInput } from "../../../../core/config/setti
 import type { IdentifiedTrip } from "../../../../core/panel/feature-store/online-stream.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { lakeOfFiles } from "../../../../core/panel/local.ts";
-import { STREAMED } from "../../../../core/panel/manifest.ts";
 import { openHistory } from "../../../../core/panel/open.ts";
+import { STREAMED } from "../../../../core/panel/sources.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
 import type { Lake } from "../../../../core/stores/lake.ts";
 import { putRows } from "../../../../core/stores/parquet.ts";

@@ -1,9 +1,9 @@
-import type { Item, Key, QueryOptions, Table } from "../../core/stores/table.ts";
+import type { Item, Key, QueryOptions, Table } from "./table.ts";
 
 /** Items by partition key and then by sort key. It is plain data, so another process can be handed it as JSON. */
 export type Partitions = Record<string, Record<string, Key>>;
 
-/** A table in memory, for timing work apart from its store calls. Nothing in it expires. */
+/** A table in memory: the catalog of a backtest, which has no stack. Nothing in it expires. */
 export function memoryTable(partitions: Partitions = {}): Table {
   const read = <Fields>({ pk, sk }: Key): Item<Fields> | undefined => partitions[pk]?.[sk] as Item<Fields> | undefined;
   const write = (item: Key): void => {

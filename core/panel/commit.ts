@@ -1,0 +1,102 @@
+import type { Settings } from "../settings/settings.ts";
+import type { StoreContext } from "../stores/context.ts";
+import { putJson } from "../stores/lake.ts";
+import { lakePaths } from "../stores/lake-paths.ts";
+import { takeLease } from "../stores/lease.ts";
+import { clockIn, MINUTE } from "../time/clock.ts";
+import { monthsAround } from "../time/months.ts";
+import { addTotals, putTotals, type StreamRecord, streamKey, totalsOf } from "./datasets.ts";
+import { countedOnce } from "./files.ts";
+import type { PanelTable } from "./history.ts";
+import {
+  type MonthEntry,
+  type MonthId,
+  type MonthManifest,
+  monthFolder,
+  monthReader,
+  PANEL_TABLES,
+  type PanelManifest,
+  readPanel,
+  sortedByKey,
+  UNDATED,
+} from "./manifest.ts";
+import { hashOfDays } from "./partitions.ts";
+import { shortHash } from "./store-file.ts";
+import { stepOf, stretchesIn, watermarkFrom } from "./watermark/from-months.ts";
+
+const latenessOf = ({ allowedLateness }: Settings, table: PanelTable): number =>
+  table === "trips" ? allowedLateness.tripMinutes : allowedLateness.readingMinutes;
+
+const monthEntries = (panel: PanelManifest): MonthEntry[] =>
+  PANEL_TABLES.flatMap((table) => Object.values(panel[table].months));
+
+function entryOf(month: MonthManifest, key: string): MonthEntry {
+  const begun = month.files.filter(({ first }) => month.month === UNDATED || first?.startsWith(month.month));
+  const streamed = Object.entries(month.streamed);
+  return {
+    ...totalsOf(begun),
+    manifest: key,
+    hash: month.index && hashOfDays(month.days),
+    sources: shortHash(...countedOnce(month.files).map(({ id }) => id)),
+    step: stepOf(month),
+    streamed: streamed.length > 0,
+    uncompacted: streamed.flatMap(([date, { compacted }]) => (compacted ? [] : date)),
+    stretches: [],
+  };
+}
+
+/** Works out the stretches of these months afresh, and then the table's watermark. */
+async function reassess(
+  panel: PanelManifest,
+  dataset: string,
+  table: PanelTable,
+  months: string[],
+  { stores, settings }: StoreContext,
+): Promise<void> {
+  const own = panel[table];
+  const timeZone =
+    addTotals(monthEntries(panel)).time_zone ??
+    (await stores.catalog.get<StreamRecord>(streamKey(dataset, table)))?.time_zone;
+  const feed = { clock: clockIn(timeZone ?? "UTC"), continuous: table === "trips" };
+  const read = monthReader(stores.lake, own);
+  for (const month of months) if (own.months[month]) own.months[month].stretches = await stretchesIn(month, read, feed);
+  own.lateness_minutes = latenessOf(settings, table);
+  const pieces = Object.values(own.months).flatMap(({ stretches }) => stretches);
+  own.watermark = await watermarkFrom(pieces, read, feed, own.lateness_minutes * MINUTE);
+}
+
+async function changePanel(
+  dataset: string,
+  { stores }: StoreContext,
+  change: (panel: PanelManifest) => Promise<void>,
+): Promise<void> {
+  const { catalog, lake } = stores;
+  await using _lease = await takeLease(catalog, lakePaths.panelManifest(dataset));
+  const panel = await readPanel(lake, dataset);
+  await change(panel);
+  await putJson(lake, lakePaths.panelManifest(dataset), panel);
+  await putTotals(catalog, dataset, addTotals(monthEntries(panel)));
+}
+
+export async function commitMonth(id: MonthId, month: MonthManifest, context: StoreContext): Promise<void> {
+  const { dataset, table } = id;
+  const text = JSON.stringify(month);
+  const key = `${monthFolder(id)}manifest-${shortHash(text)}.json`;
+  const isEmpty = month.files.length === 0 && month.index === null && Object.keys(month.streamed).length === 0;
+  if (!isEmpty) await context.stores.lake.put(key, text);
+  await changePanel(dataset, context, async (panel) => {
+    const { [id.month]: _, ...others } = panel[table].months;
+    panel[table].months = sortedByKey(isEmpty ? others : { ...others, [id.month]: entryOf(month, key) });
+    await reassess(panel, dataset, table, id.month === UNDATED ? [] : monthsAround(id.month), context);
+  });
+}
+
+/** Moves the watermarks if the allowed lateness has been changed since they were worked out. */
+export async function applyLateness(dataset: string, context: StoreContext): Promise<void> {
+  const stored = await readPanel(context.stores.lake, dataset);
+  for (const table of PANEL_TABLES) {
+    const { months, lateness_minutes } = stored[table];
+    if (Object.keys(months).length > 0 && lateness_minutes !== latenessOf(context.settings, table))
+      await changePanel(dataset, context, (panel) => reassess(panel, dataset, table, [], context));
+  }
+}

@@ -1,0 +1,52 @@
+import { inParallel } from "../stores/batches.ts";
+import { lakePaths } from "../stores/lake-paths.ts";
+import { takeLease } from "../stores/lease.ts";
+import type { Stores } from "../stores/stores.ts";
+import { pagesOf } from "../stores/table.ts";
+import { DAY, parseLocal } from "../time/clock.ts";
+import { holderKey, INDEXED, indexFile } from "./catalog.ts";
+import { listDatasets, noteFile } from "./datasets.ts";
+import type { FileRecord } from "./files.ts";
+import { monthReader, PANEL_TABLES, readPanel } from "./manifest.ts";
+import { markDays, markFile } from "./pending.ts";
+
+/** Marks what the lake itself shows of a data set: its days of events, and the files that its panel was made from. */
+async function markFromLake({ catalog, lake }: Stores, dataset: string): Promise<void> {
+  const panel = await readPanel(lake, dataset);
+  for (const table of PANEL_TABLES) {
+    const objects = await lake.list(lakePaths.streamed(dataset, table));
+    const days = objects.map(({ key }) => parseLocal(/day=([\d-]+)/.exec(key)![1]!));
+    await markDays(
+      catalog,
+      dataset,
+      table,
+      new Set(days.flatMap((day) => (table === "trips" ? [day, day + DAY] : day))),
+    );
+    const read = monthReader(lake, panel[table]);
+    for (const month of Object.keys(panel[table].months))
+      for (const file of (await read(month))!.files) await markFile(catalog, file.key, [file]);
+  }
+}
+
+/** Builds the catalog's indexes from the files' records, and has every partition of every panel built again. */
+export async function reindex(stores: Stores): Promise<void> {
+  const { catalog } = stores;
+  for await (const records of pagesOf<FileRecord>(catalog, "file")) {
+    const sources = records.flatMap(({ source }) => source ?? []);
+    await catalog.putMany(sources.map(({ id, key }) => ({ ...holderKey(id, key), key })));
+    await inParallel(records, 8, (record) => indexFile(catalog, record));
+    for (const [file] of Map.groupBy(sources, ({ dataset, kind }) => `${dataset} ${kind}`).values())
+      await noteFile(catalog, file!);
+  }
+  for (const { dataset } of await listDatasets(catalog)) await markFromLake(stores, dataset);
+}
+
+/** A store of format 1 has no panel. It is derived, so the upgrade is to index the files once and build it. */
+export async function migrate(stores: Stores): Promise<void> {
+  const { catalog } = stores;
+  if (await catalog.get(INDEXED)) return;
+  await using _lease = await takeLease(catalog, "migration");
+  if (await catalog.get(INDEXED)) return;
+  await reindex(stores);
+  await catalog.put(INDEXED);
+}

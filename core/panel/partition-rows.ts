@@ -1,0 +1,91 @@
+import { TABLES } from "../intake/tables.ts";
+import { type Columns, sqlColumns, sqlTime } from "../stores/duck.ts";
+import { DAY, formatDate, formatMonth } from "../time/clock.ts";
+import { BUCKETS, mergeBucketsSql, tripBucketsSql } from "./buckets.ts";
+import { daysOf, isFormat1, supersededSpans } from "./covers.ts";
+import type { PanelTable, Part, SourceFile } from "./history.ts";
+import { eventsOnceSql, onceEachSql, type Sources, STREAMED } from "./sources.ts";
+
+export const PANEL: Record<PanelTable, { columns: Columns; series: string; rows: string }> = {
+  trips: { columns: BUCKETS, series: "place", rows: "pickups" },
+  readings: { columns: TABLES.readings, series: "sensor_id", rows: "1" },
+};
+
+/** What some days of one month are made from. */
+export interface Inputs {
+  days: number[];
+  /** Those that count, in order of arrival. */
+  files: SourceFile[];
+  streamedOn(day: number): string[];
+}
+
+export interface Built {
+  /** SQL for the days' rows. */
+  rows: string;
+  /** The days on which an event stands more than once in the lake. */
+  repeated: Set<number>;
+}
+
+export const onDaysSql = (days: number[]): string =>
+  `time::DATE IN (${days.map((day) => `DATE '${formatDate(day)}'`).join(", ")})`;
+
+const touching = ({ days, files }: Inputs): SourceFile[] =>
+  files.filter((file) => daysOf(file).some((day) => days.includes(day)));
+
+/** Adds up the shares of files and of the stream. Streamed trips are counted once for each day, never across days. */
+async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
+  const { duck } = sources;
+  const { days, streamedOn } = inputs;
+  const files = touching(inputs);
+  const inMonths = (wanted: Part["table"], times: number[]) => (part: Part) =>
+    part.table === wanted && times.some((time) => formatMonth(time) === part.month);
+  const add = (share: string): Promise<void> => duck.run(`INSERT INTO shares BY NAME ${share}`);
+  await duck.run(`CREATE OR REPLACE TABLE shares (${sqlColumns(BUCKETS)})`);
+
+  const stored = await sources.parts(
+    files.filter((file) => !isFormat1(file)),
+    inMonths("buckets", [days[0]!]),
+    BUCKETS,
+  );
+  await add(`SELECT * EXCLUDE (source, arrival) FROM ${stored} WHERE ${onDaysSql(days)}`);
+  if (files.some(isFormat1)) {
+    const [from, to] = [days[0]! - DAY, days.at(-1)! + DAY];
+    const trips = await sources.parts(files.filter(isFormat1), inMonths("trips", [from, days[0]!]), TABLES.trips);
+    const near = `(FROM ${trips} WHERE pickup_time >= ${sqlTime(from)} AND pickup_time < ${sqlTime(to)})`;
+    await add(`FROM (${tripBucketsSql(near)}) WHERE ${onDaysSql(days)}`);
+  }
+
+  const repeated = new Set<number>();
+  const superseded = supersededSpans(files);
+  for (const day of new Set(days.flatMap((each) => [each - DAY, each]))) {
+    if (streamedOn(day).length === 0) continue;
+    const all = await sources.objects(streamedOn(day), STREAMED.trips.columns);
+    // Of the day before, only the trips that ended on this one count.
+    const events = days.includes(day) ? all : `(FROM ${all} WHERE dropoff_time >= ${sqlTime(day + DAY)})`;
+    const [counts] = await duck.all<{ repeats: number }>(
+      `SELECT count(*) - count(DISTINCT event_id) AS repeats FROM ${events}`,
+    );
+    if (counts!.repeats > 0) repeated.add(day);
+    const trips = await sources.unfiled(repeated.has(day) ? eventsOnceSql(events, "trips") : events, superseded);
+    await add(`FROM (${tripBucketsSql(trips)}) WHERE ${onDaysSql(days)}`);
+  }
+  return { rows: `(${mergeBucketsSql("shares")})`, repeated };
+}
+
+/** Where a reading is given twice, a file's outranks the stream's, and a later file's an earlier one's. */
+async function readingRows(sources: Sources, inputs: Inputs): Promise<Built> {
+  const { days, streamedOn } = inputs;
+  const month = formatMonth(days[0]!);
+  const filed = await sources.parts(touching(inputs), (part) => part.month === month, TABLES.readings);
+  const streamed = await sources.objects(days.flatMap(streamedOn), TABLES.readings);
+  const within = `time >= ${sqlTime(days[0]!)} AND time < ${sqlTime(days.at(-1)! + DAY)} AND ${onDaysSql(days)}`;
+  const all = `(FROM (SELECT * EXCLUDE (source) FROM ${filed} UNION ALL BY NAME FROM ${streamed}) WHERE ${within})`;
+  const order = "arrival DESC NULLS LAST, time DESC, speed, volume, occupancy, latitude, longitude";
+  return {
+    rows: `(SELECT * EXCLUDE (arrival) FROM ${onceEachSql(all, STREAMED.readings.key, order)})`,
+    repeated: new Set(),
+  };
+}
+
+export const partitionRows = (table: PanelTable, sources: Sources, inputs: Inputs): Promise<Built> =>
+  (table === "trips" ? bucketRows : readingRows)(sources, inputs);

@@ -1,0 +1,80 @@
+import { REFERENCE_DATASET } from "../intake/tables.ts";
+import type { StoreContext } from "../stores/context.ts";
+import { VanishedError } from "../stores/parquet.ts";
+import type { Stores } from "../stores/stores.ts";
+import { MINUTE } from "../time/clock.ts";
+import { referenceFiles } from "./catalog.ts";
+import { applyLateness } from "./commit.ts";
+import { findDataset } from "./datasets.ts";
+import { countedOnce } from "./files.ts";
+import type { History } from "./history.ts";
+import { type Manifest, type MonthId, readPanel } from "./manifest.ts";
+import { openHistory } from "./open.ts";
+import { monthsAmong, pendingChanges } from "./pending.ts";
+import { updateMonth } from "./update-month.ts";
+
+/** What one function takes on by itself. It has 15 minutes, and its own work to do afterwards. */
+export const ONE_FUNCTION = { months: 4, rows: 20_000_000, ms: 5 * MINUTE };
+
+/**
+ * Takes the pending changes into the panel, unless they are too many for one function. It then does nothing, and gives
+ * the months to fan out over. It also gives those that it had no time to finish.
+ */
+export async function updatePanel(dataset: string, context: StoreContext): Promise<MonthId[]> {
+  const changes = await pendingChanges(context.stores.catalog, dataset);
+  const months = monthsAmong(changes);
+  if (months.length > ONE_FUNCTION.months || changes.reduce((sum, { rows }) => sum + rows, 0) > ONE_FUNCTION.rows)
+    return months;
+  const until = Date.now() + ONE_FUNCTION.ms;
+  for (const [at, id] of months.entries()) {
+    await updateMonth(id, context, until);
+    if (Date.now() >= until) return months.slice(at);
+  }
+  await applyLateness(dataset, context);
+  return [];
+}
+
+/** For a caller that has no time limit. */
+export async function updatePanelFully(dataset: string, context: StoreContext): Promise<void> {
+  for (;;) {
+    const months = monthsAmong(await pendingChanges(context.stores.catalog, dataset));
+    if (months.length === 0) return;
+    for (const id of months) await updateMonth(id, context);
+  }
+}
+
+/** A data set that has nothing, or no longer has anything, gives an empty manifest. */
+export async function readManifest({ catalog, lake }: Stores, dataset: string): Promise<Manifest> {
+  const [held, reference, panel] = await Promise.all([
+    findDataset(catalog, dataset),
+    referenceFiles(catalog),
+    readPanel(lake, dataset),
+  ]);
+  return {
+    ...panel,
+    dataset,
+    time_zone: held?.time_zone ?? "UTC",
+    places: held?.places ?? null,
+    reference: countedOnce(reference.filter((file) => file.dataset === REFERENCE_DATASET)),
+  };
+}
+
+const ATTEMPTS = 4;
+
+/** Works on the panel as it was last committed, and starts again if an object is replaced or compacted meanwhile. */
+export async function withHistory<Result>(
+  context: StoreContext,
+  dataset: string,
+  work: (history: History, manifest: Manifest) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      if (attempt > 1) await updatePanel(dataset, context);
+      const manifest = await readManifest(context.stores, dataset);
+      await using history = await openHistory(context.stores.lake, manifest, context.settings);
+      return await work(history, manifest);
+    } catch (error) {
+      if (!(error instanceof VanishedError) || attempt === ATTEMPTS) throw error;
+    }
+  }
+}

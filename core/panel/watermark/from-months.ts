@@ -1,0 +1,68 @@
+import { monthsInName } from "../../intake/file-names.ts";
+import { DAY, floorTo, formatMonth, parseLocal, QUARTER_HOUR } from "../../time/clock.ts";
+import { monthsAround, spanOfMonth } from "../../time/months.ts";
+import { runsIn } from "../covers.ts";
+import type { MonthManifest } from "../manifest.ts";
+import type { Quarter } from "./expected.ts";
+import { denseStretches, type Feed, type Stretch, stretchesOf } from "./stretches.ts";
+import { NO_WATERMARK, type Watermark, watermarkOf } from "./watermark.ts";
+
+export type ReadMonth = (month: string) => Promise<MonthManifest | undefined>;
+
+/** The finest step that a month's rows support: a quarter hour, unless all of its counts fall on a coarser one. */
+export function stepOf({ days }: MonthManifest): number {
+  const counted = Object.values(days).filter((day) => day.counted);
+  if (counted.length === 0) return QUARTER_HOUR;
+  const fits = (size: number): boolean =>
+    counted.every((day) => day.quarters.every((rows, at) => !rows || at % size === 0));
+  return [4, 2, 1].find(fits)! * QUARTER_HOUR;
+}
+
+/** In order. A count stands for its whole step. */
+function quartersOf(month: MonthManifest): Quarter[] {
+  const size = stepOf(month) / QUARTER_HOUR;
+  return Object.entries(month.days).flatMap(([date, { quarters, counted }]) => {
+    const midnight = parseLocal(date);
+    return quarters.flatMap((own, at) => {
+      const rows = counted ? quarters[floorTo(at, size)]! / size : own;
+      return rows > 0 ? { time: midnight + at * QUARTER_HOUR, rows } : [];
+    });
+  });
+}
+
+const withNeighbours = async (month: string, read: ReadMonth): Promise<MonthManifest[]> =>
+  (await Promise.all(monthsAround(month).map(read))).filter((each) => each !== undefined);
+
+/** A month is judged beside the one before and the one after, so a change reaches no further than those. */
+export async function stretchesIn(month: string, read: ReadMonth, feed: Feed): Promise<Stretch[]> {
+  return stretchesOf((await withNeighbours(month, read)).flatMap(quartersOf), feed, spanOfMonth(month));
+}
+
+export async function watermarkFrom(
+  pieces: Stretch[],
+  read: ReadMonth,
+  feed: Feed,
+  latenessMs: number,
+): Promise<Watermark> {
+  if (pieces.length === 0) return NO_WATERMARK;
+  const stretches = denseStretches(pieces);
+  const months = await withNeighbours(formatMonth(stretches.at(-1)!.last - 1), read);
+  const days = new Map(
+    months.flatMap((month) => Object.entries(month.days)).map(([date, day]) => [parseLocal(date), day]),
+  );
+  const covers = months.flatMap(({ files }) => files.flatMap(runsIn));
+  const namedEnds = months.flatMap(({ month, files }) => {
+    const { from, to } = spanOfMonth(month);
+    const names = files.flatMap(({ key }) => monthsInName(key) ?? []);
+    return names.some((named) => named.from <= from && named.to >= to) ? to : [];
+  });
+  return watermarkOf(stretches, {
+    ...feed,
+    quarters: months.flatMap(quartersOf),
+    latenessMs,
+    namedEnds,
+    isCounted: (day) => days.get(day)?.counted ?? false,
+    filedThrough: (day) =>
+      covers.reduce((end, { from, to }) => (from < day + DAY ? Math.max(end, to) : end), -Infinity),
+  });
+}

@@ -14,10 +14,10 @@ import { fitPart, joinParts, partsOf } from "../core/learning/fit-part.ts";
 import type { Model, TargetModel } from "../core/learning/model.ts";
 import { type Graph, openGraph } from "../core/learning/runtime.ts";
 import { historyOfFiles } from "../core/panel/local.ts";
-import { readingsOf } from "../core/predictors/speed/hours.ts";
 import { speed } from "../core/predictors/speed/index.ts";
-import { sampledSeriesOf } from "../core/predictors/speed/series.ts";
+import { seriesOf } from "../core/predictors/speed/series.ts";
 import { streamSpeeds } from "../core/predictors/speed/stream.ts";
+import { sampledIdsOf } from "../core/predictors/speed/training-window.ts";
 import type { Services } from "../core/registry/services.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
 import { folderLake } from "../core/stores/folder-lake.ts";
@@ -91,7 +91,9 @@ const services = {
 } as unknown as Services;
 const archive = { readings: async () => {}, records: async () => {} };
 
-const events = (await sampledSeriesOf(history, await readingsOf(history)))
+const events = (
+  await Array.fromAsync(seriesOf(history, await sampledIdsOf(history), { from: -Infinity, to: Infinity }))
+)
   .flatMap(({ sensorId, timestamp, speedMph }) =>
     Array.from(timestamp, (time, at) => ({ sensor_id: sensorId, timestamp: time, speed: speedMph[at] })),
   )

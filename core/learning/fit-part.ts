@@ -114,7 +114,10 @@ export async function fitPart(task: PartTask): Promise<Trained> {
       "memory.trial.json.gz": validation.folds.at(-1)?.from ?? validation.gateFrom,
     };
     for (const [file, before] of Object.entries(cutOffs))
-      await lake.put(folder + file, gzipSync(JSON.stringify((await predictor.fitStatistics(history, before, "all")) ?? null)));
+      await lake.put(
+        folder + file,
+        gzipSync(JSON.stringify((await predictor.fitStatistics(history, before, "all")) ?? null)),
+      );
     await predictor.alongside?.(history, { fitter, lake, log });
   }
 

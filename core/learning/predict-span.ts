@@ -1,16 +1,17 @@
-import { joinExamples, matrixFor } from "./examples.ts";
-import { type Batch } from "./learner.ts";
-import { type Estimates } from "./model.ts";
 import type { History } from "../panel/history.ts";
 import type { Span } from "../time/clock.ts";
-import type { ExampleRequest, Learner } from "./learner.ts";
-import type { Model, Predicted, TargetModel } from "./model.ts";
+import { joinExamples, matrixFor } from "./examples.ts";
+import type { Batch, ExampleRequest, Learner } from "./learner.ts";
+import type { Estimates, Model, Predicted, TargetModel } from "./model.ts";
 
 /** More examples than this tell a choice, a verdict or a day's score nothing new. */
 export const ENOUGH_EXAMPLES = 200_000;
 
 function joinPredicted(targetModel: TargetModel, parts: Predicted[]): Predicted {
-  const examples = joinExamples(parts[0]!.examples.names, parts.map((part) => part.examples));
+  const examples = joinExamples(
+    parts[0]!.examples.names,
+    parts.map((part) => part.examples),
+  );
   const joined = (name: keyof Estimates): Float64Array => {
     const values = new Float64Array(examples.count);
     let at = 0;
@@ -20,7 +21,12 @@ function joinPredicted(targetModel: TargetModel, parts: Predicted[]): Predicted 
     }
     return values;
   };
-  const estimates = { point: joined("point"), lower: joined("lower"), upper: joined("upper"), confidence: joined("confidence") };
+  const estimates = {
+    point: joined("point"),
+    lower: joined("lower"),
+    upper: joined("upper"),
+    confidence: joined("confidence"),
+  };
   return { targetModel, examples, estimates };
 }
 

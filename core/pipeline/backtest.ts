@@ -1,4 +1,3 @@
-import { keptRows } from "../panel/files.ts";
 import { availableParallelism } from "node:os";
 import pMap from "p-map";
 import { InputError } from "../errors.ts";
@@ -10,6 +9,7 @@ import { judge, refusalNotice, type Verdict } from "../learning/gate.ts";
 import { axisTimeOf } from "../learning/learner.ts";
 import type { Model, Predicted } from "../learning/model.ts";
 import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
+import { keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
 import { lakeOfFiles } from "../panel/local.ts";
 import { openHistory } from "../panel/open.ts";

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { type Session, sessionOn } from "../../cli/session.ts";
 import { lookUpOnline } from "../../core/panel/feature-store/online.ts";
 import type { IdentifiedTrip } from "../../core/panel/feature-store/online-stream.ts";
-import { withHistory } from "../../core/panel/update.ts";
+import { updatePanel, withHistory } from "../../core/panel/update.ts";
 import { type BatchRecord, batchKey } from "../../core/predictors/fare/batch-records.ts";
 import type { Quotes } from "../../core/predictors/fare/quote.ts";
 import { servedQuotes } from "../../core/predictors/fare/shadow.ts";
@@ -265,11 +265,13 @@ describe("the trip stream", () => {
     session.stores
       .stream("tripEvents")
       .put(events.map((event) => ({ partitionKey: "a", data: Buffer.from(JSON.stringify(event)) })));
-  const inLake = () =>
-    withHistory(session, "zip", async ({ duck: own, load }) => {
+  const inLake = async () => {
+    await updatePanel("zip", session);
+    return withHistory(session, "zip", async ({ duck: own, load }) => {
       await load("trips");
       return await own.all("SELECT fare FROM trips WHERE pickup_place = '10099' ORDER BY fare");
     });
+  };
 
   it("makes quotes live, counts a resent trip once, and sets a bad event aside", async () => {
     const [a, b, c] = streamed.map(eventOf) as [object, object, object];

@@ -150,7 +150,7 @@ it("predicts at once for a new sensor, whatever its name, with a wider interval"
 it("keeps events of a data set that has no model", async () => {
   await send(JSON.stringify({ dataset: "early", sensor_id: "a", timestamp: CUT, speed: 50 }));
   await eventually(async () => expect((await sensorStore(stores, "early", 1).states.get(["a"])).size).toBe(1));
-  expect((await stores.lake.list("early/")).filter(({ key }) => key.endsWith(".parquet"))).toHaveLength(1);
+  expect((await stores.lake.list("early/streamed/")).filter(({ key }) => key.endsWith(".parquet"))).toHaveLength(1);
 });
 
 it("predicts from a replay of readings that it was trained on", async () => {

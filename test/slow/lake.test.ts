@@ -2,8 +2,10 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { ListExecutionsCommand, paginateGetExecutionHistory, SFNClient } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { fileKey, listFiles, readHoldings } from "../../core/panel/catalog.ts";
+import { fileKey, indexFile, listFiles } from "../../core/panel/catalog.ts";
+import { findDataset } from "../../core/panel/datasets.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
+import { inParallel } from "../../core/stores/batches.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";
 import { awsStores } from "../../core/stores/stores.ts";
@@ -90,10 +92,9 @@ it("keeps the workflow's state far under 256 KiB with 1,000 files in a data set"
     return { ...record, ...fileKey(key), key, source: { ...record.source, key, id: `copy${at}`, sha256: `copy${at}` } };
   });
   await stores.catalog.putMany(copies);
-  expect((await readHoldings(stores.catalog)).datasets.find(({ dataset }) => dataset === "zip").files).toHaveLength(
-    1000,
-  );
+  await inParallel(copies, 4, (copy) => indexFile(stores.catalog, copy));
   await stack.json("train", "forecast", "--dataset", "zip", "--wait");
+  expect((await findDataset(stores.catalog, "zip")).files).toBe(1000);
 
   const client = new SFNClient(stack.connection);
   const { executions } = await client.send(new ListExecutionsCommand({ stateMachineArn: stack.resources.workflow }));

@@ -20,7 +20,8 @@ export interface Feed {
 // A silence is a gap, and no lull, if it is long and would ordinarily hold 40 rows, or short and would hold 200.
 const GAP = { longerThan: 2 * HOUR, rows: 40, rowsIfShort: 200 };
 const ALWAYS_A_GAP = 4 * DAY;
-// The silence between the data's edge and a whole hour or day is chance up to a tenth of a day's rows, within these.
+// The silence between the data's edge and a whole hour is chance up to 6 rows. Exports are mostly cut at midnight, so
+// there it may be a tenth of a day's rows, up to 15.
 const EDGE_ROWS = { least: 6, most: 15 };
 
 export const endOf = ({ time }: Quarter): number => time + QUARTER_HOUR;
@@ -31,7 +32,11 @@ export function isGap(expected: Expectation, { continuous }: Feed, from: number,
 }
 
 export function isChance(expected: Expectation, from: number, to: number): boolean {
-  const allowed = Math.min(EDGE_ROWS.most, Math.max(EDGE_ROWS.least, expected.between(to - DAY, to) / 10));
+  const atMidnight = from % DAY === 0 || to % DAY === 0;
+  const allowed = Math.max(
+    EDGE_ROWS.least,
+    atMidnight ? Math.min(EDGE_ROWS.most, expected.between(to - DAY, to) / 10) : 0,
+  );
   return expected.between(from, to) <= allowed;
 }
 

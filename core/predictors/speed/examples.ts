@@ -1,15 +1,13 @@
-import { sampledIdsOf, trainingWindow } from "./training-window.ts";
-import { type Span } from "../../time/clock.ts";
-import { type Batch } from "../../learning/learner.ts";
 import { collectExamples, type Examples } from "../../learning/examples.ts";
-import type { ExampleRequest } from "../../learning/learner.ts";
+import type { Batch, ExampleRequest } from "../../learning/learner.ts";
 import type { History } from "../../panel/history.ts";
-import { DAY, floorTo, MINUTE } from "../../time/clock.ts";
+import { DAY, floorTo, MINUTE, type Span } from "../../time/clock.ts";
 import { examplesAt, FEATURES } from "./features.ts";
 import { readingAt, type Series, seriesOf } from "./series.ts";
 import { type Network, networkOf, type Sensor, type SpeedStatistics } from "./statistics.ts";
 import { HORIZONS_MINUTES, targetOf } from "./target-models.ts";
 import { addPoint, STEP, type Steps, trackOf } from "./track.ts";
+import { sampledIdsOf, trainingWindow } from "./training-window.ts";
 import { daysOf, type SensorDay, type Usual, usualOf } from "./usual.ts";
 
 const MOST_TO_FIT = 900_000;
@@ -77,7 +75,8 @@ async function seriesFor(history: History, span: Span, fitting: boolean, batch: 
   const from = fitting ? Math.min(start, (await trainingWindow(history)).since) : start;
   const to = fitting || span.to === Infinity ? Infinity : clock.toLocal(span.to) + DAY;
   const ids = (await sampledIdsOf(history)).sort();
-  if (!batch) return history.cached(`speed series ${from} ${to}`, () => Array.fromAsync(seriesOf(history, ids, { from, to })));
+  if (!batch)
+    return history.cached(`speed series ${from} ${to}`, () => Array.fromAsync(seriesOf(history, ids, { from, to })));
   const edge = (index: number): number => Math.floor((ids.length * index) / batch.count);
   return Array.fromAsync(seriesOf(history, ids.slice(edge(batch.index), edge(batch.index + 1)), { from, to }));
 }

@@ -14,11 +14,20 @@ const SEEDED = 3 * HOUR;
 const SENSORS_AT_ONCE = 2000;
 
 /** Each sensor's last hours before `end`, as the newest reading of each step. `until` is local, and after all of them. */
-async function lastHoursOf(history: History, sensors: SeriesEntry[], until: number, end: number): Promise<(Moment & { points: Point[] })[]> {
+async function lastHoursOf(
+  history: History,
+  sensors: SeriesEntry[],
+  until: number,
+  end: number,
+): Promise<(Moment & { points: Point[] })[]> {
   // Where a sensor's last reading is a stray, its last real one may be anywhere in the day before.
   const from = Math.min(...sensors.map(({ last }) => (last < until ? last : until - DAY))) - SEEDED - HOUR;
   const moments = [];
-  for await (const series of seriesOf(history, sensors.map(({ id }) => id), { from, to: until })) {
+  for await (const series of seriesOf(
+    history,
+    sensors.map(({ id }) => id),
+    { from, to: until },
+  )) {
     const newest = series.timestamp.findLastIndex((time) => time < end);
     if (newest < 0) continue;
     const reading = readingAt(series, newest);
@@ -37,7 +46,11 @@ async function dropTimes(history: History, since: number): Promise<(timestamp: n
 }
 
 /** Predicts from each sensor's newest reading in the panel, so that the API answers before any event has come. */
-export async function publishSpeeds(history: History, model: Model<SpeedStatistics>, { stores, settings }: Services): Promise<void> {
+export async function publishSpeeds(
+  history: History,
+  model: Model<SpeedStatistics>,
+  { stores, settings }: Services,
+): Promise<void> {
   const { clock } = history;
   const { end } = await trainingWindow(history);
   const localEnd = clock.toLocal(end - 1) + 1;
@@ -46,7 +59,11 @@ export async function publishSpeeds(history: History, model: Model<SpeedStatisti
   // A sensor that fell silent long ago is read again only for another model, so the dead ones cost an hourly job nothing.
   const isSettled = ({ id, last }: SeriesEntry): boolean => {
     const outlook = stored.get(id);
-    return last < localEnd - 2 * DAY && outlook?.predicted?.version === model.version && clock.toLocal(outlook.timestamp) === last;
+    return (
+      last < localEnd - 2 * DAY &&
+      outlook?.predicted?.version === model.version &&
+      clock.toLocal(outlook.timestamp) === last
+    );
   };
   const sensors = await sensorsOf(history);
   const present = new Set(sensors.filter(isSettled).map(({ id }) => id));

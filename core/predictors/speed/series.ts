@@ -15,7 +15,13 @@ export interface Series {
 
 export function readingAt(series: Series, at: number): Reading {
   const { sensorId, timestamp, speedMph, volume, occupancy } = series;
-  return { sensorId, timestamp: timestamp[at]!, speedMph: speedMph[at]!, volume: volume?.[at], occupancy: occupancy?.[at] };
+  return {
+    sensorId,
+    timestamp: timestamp[at]!,
+    speedMph: speedMph[at]!,
+    volume: volume?.[at],
+    occupancy: occupancy?.[at],
+  };
 }
 
 // One query's rows are sorted, and held twice over while they are copied out.
@@ -34,7 +40,8 @@ async function readSeries(history: History, ids: string[], span: Span): Promise<
   let filled = 0;
   for await (const chunk of result) {
     for (const position of doublesOf(chunk, 0)) counts[position]!++;
-    for (const [at, column] of [timestamp, speedMph, volume, occupancy].entries()) column.set(doublesOf(chunk, at + 1), filled);
+    for (const [at, column] of [timestamp, speedMph, volume, occupancy].entries())
+      column.set(doublesOf(chunk, at + 1), filled);
     filled += chunk.rowCount;
   }
   const [volumes, occupancies] = [volume, occupancy].map((column) => (column.every(Number.isNaN) ? undefined : column));
@@ -60,5 +67,6 @@ export async function* seriesOf(history: History, ids: string[], span: Span): As
     if (day < span.from) break;
     days++;
   }
-  for (const some of chunksOf(ids, Math.min(1000, Math.ceil(SENSOR_DAYS_AT_ONCE / days)))) yield* await readSeries(history, some, span);
+  for (const some of chunksOf(ids, Math.min(1000, Math.ceil(SENSOR_DAYS_AT_ONCE / days))))
+    yield* await readSeries(history, some, span);
 }

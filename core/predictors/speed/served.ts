@@ -1,14 +1,14 @@
-import { sqlText } from "../../stores/duck.ts";
 import { createHash } from "node:crypto";
 import type { Served } from "../../monitoring/monitored.ts";
 import type { History } from "../../panel/history.ts";
 import type { Duck } from "../../stores/duck.ts";
+import { sqlText } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation, putRows } from "../../stores/parquet.ts";
 import { DAY, floorTo, formatDate, HOUR, parseLocal, type Span } from "../../time/clock.ts";
 import { SPEED_RECORD, type SpeedRecord } from "./records.ts";
-import { sampledIdsOf } from "./training-window.ts";
 import { targetOf } from "./target-models.ts";
+import { sampledIdsOf } from "./training-window.ts";
 
 export const FOLDERS = { public: "speed-predictions", shadow: "speed-shadow-predictions" } as const;
 export const RECORD_KEY = ["sensor_id", "timestamp", "horizon_minutes", "model_version"];

@@ -1,12 +1,10 @@
-import { sampledIdsOf, sensorsOf, trainingWindow } from "./training-window.ts";
-import { daysIn } from "../../time/months.ts";
-import { HOUR } from "../../time/clock.ts";
 import { crc32 } from "node:zlib";
 import type { History } from "../../panel/history.ts";
-import { chunksOf } from "../../stores/batches.ts";
-import { clockIn, DAY, floorTo } from "../../time/clock.ts";
+import { clockIn, DAY, floorTo, HOUR } from "../../time/clock.ts";
 import { holidaysOf } from "../../time/holidays.ts";
+import { daysIn } from "../../time/months.ts";
 import { seriesOf } from "./series.ts";
+import { sampledIdsOf, sensorsOf, trainingWindow } from "./training-window.ts";
 import { type Calendar, daysOf, freeFlowOf, type Usual, usualOf } from "./usual.ts";
 
 export interface Location {

@@ -1,6 +1,6 @@
-import { trainingWindow } from "./training-window.ts";
 import type { Validation } from "../../learning/model.ts";
 import type { History } from "../../panel/history.ts";
+import { trainingWindow } from "./training-window.ts";
 
 const FEWEST_HOURS_TO_FIT = 48;
 const LONGEST_WINDOW_HOURS = 14 * 24;

@@ -86,7 +86,7 @@ it("is the same when every event and job comes twice, and batches come again wit
         for (const size of [4, 7]) for (const Records of chunksOf(records, size)) await rig.invoke(reader, { Records });
       }),
   });
-  expect([...doubled]).toEqual(expect.arrayContaining(["prepare", "streamed", "tidy", "refresh"]));
+  expect([...doubled]).toEqual(expect.arrayContaining(["prepare", "streamed", "maintenance", "refresh"]));
   expect(differences(left, undisturbed)).toEqual([]);
 });
 
@@ -116,6 +116,7 @@ it("is the same when each handler dies after each of its writes in turn", async 
       "speed",
       "trips",
       "settle",
+      "panel",
       "plan",
       "gate",
       "publish",

@@ -1,17 +1,18 @@
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { folderStack } from "../../../../bench/harness/folder-stack.ts";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import type { IdentifiedTrip } from "../../../../core/panel/feature-store/online-stream.ts";
 import type { History } from "../../../../core/panel/history.ts";
-import { lakeOfFiles } from "../../../../core/panel/local.ts";
 import { openHistory } from "../../../../core/panel/open.ts";
-import { STREAMED } from "../../../../core/panel/sources.ts";
+import { keepStreamedTrips } from "../../../../core/panel/streamed.ts";
+import { readManifest, updatePanelFully } from "../../../../core/panel/update.ts";
+import { ingest } from "../../../../core/pipeline/ingest.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
 import type { Lake } from "../../../../core/stores/lake.ts";
-import { putRows } from "../../../../core/stores/parquet.ts";
 import type { Key, QueryOptions, Table } from "../../../../core/stores/table.ts";
-import { formatDate, formatTime, MINUTE, parseLocal } from "../../../../core/time/clock.ts";
+import { formatTime, MINUTE, parseLocal } from "../../../../core/time/clock.ts";
 
 export const at = parseLocal;
 export const PLACES = ["10003", "10028", "07002"];
@@ -50,16 +51,6 @@ export function steadyTrips(from: string, to: string): IdentifiedTrip[] {
   });
 }
 
-export const rowOf = (each: IdentifiedTrip) => ({
-  pickup_time: each.pickupTime,
-  dropoff_time: each.dropoffTime,
-  pickup_place: each.pickupPlace,
-  dropoff_place: each.dropoffPlace,
-  distance_miles: each.distanceMiles,
-  fare: each.fare,
-  event_id: each.eventId,
-});
-
 export function csvOf(trips: IdentifiedTrip[]): string {
   const lines = trips.map(({ pickupTime, dropoffTime, pickupPlace, dropoffPlace, distanceMiles, fare }) =>
     [
@@ -82,32 +73,27 @@ export async function historyOf(
   streamed: IdentifiedTrip[] = [],
   given?: SettingsInput,
 ): Promise<History & { lake: Lake }> {
-  const settings = parseSettings(given);
   const folder = await mkdtemp(join(tmpdir(), "streetcast-trips-"));
-  const paths = files.map((_, number) => join(folder, `trips-${number}.csv`));
-  await Promise.all(paths.map((path, number) => writeFile(path, csvOf(files[number]!))));
-  const local = await lakeOfFiles(paths, settings);
-  await rm(folder, { recursive: true });
-  const keys = [];
-  for (const [day, own] of Map.groupBy(streamed, ({ pickupTime }) => formatDate(pickupTime))) {
-    await using duck = await openDuck();
-    keys.push(`zip/streamed/trips/day=${day}/${own.length}.parquet`);
-    await putRows(local.lake, duck, keys.at(-1)!, STREAMED.trips.columns, own.map(rowOf));
+  const services = folderStack(folder, parseSettings(given));
+  const { stores, settings } = services;
+  for (const [number, trips] of files.entries()) {
+    await stores.drop.put(`trips-${number}.csv`, csvOf(trips));
+    await ingest(`trips-${number}.csv`, services);
   }
-  const manifest = {
-    dataset: "zip",
-    time_zone: "America/New_York",
-    places: "zip" as const,
-    files: local.files,
-    reference: [],
-  };
-  const history = await openHistory(local.lake, { ...manifest, streamed: { trips: keys, readings: [] } }, settings);
+  await using duck = await openDuck();
+  await keepStreamedTrips(
+    services,
+    duck,
+    streamed.map((each) => ({ ...each, dataset: "zip", places: "zip" })),
+  );
+  await updatePanelFully("zip", services);
+  const history = await openHistory(stores.lake, await readManifest(stores, "zip"), settings);
   return {
     ...history,
-    lake: local.lake,
+    lake: stores.lake,
     async [Symbol.asyncDispose]() {
       await history[Symbol.asyncDispose]();
-      await local[Symbol.asyncDispose]();
+      await rm(folder, { recursive: true });
     },
   };
 }

@@ -4,8 +4,9 @@ import { type Examples, featureOf, filterExamples } from "../../../../core/learn
 import type { History } from "../../../../core/panel/history.ts";
 import { speed } from "../../../../core/predictors/speed/index.ts";
 import { networkOf } from "../../../../core/predictors/speed/statistics.ts";
-import { DAY, HOUR, MINUTE } from "../../../../core/time/clock.ts";
-import { commute, historyOf, NO_STATISTICS, reading, START } from "./roads.ts";
+import { ceilTo, DAY, HOUR, MINUTE, QUARTER_HOUR } from "../../../../core/time/clock.ts";
+import { feed } from "../../panel/feed.ts";
+import { commute, csvOf, historyOf, NO_STATISTICS, reading, START } from "./roads.ts";
 
 /** The 15-minute target model's examples, with a memory from before `from`; for a fit, from everything. */
 async function examplesOf(history: History, purpose: "fit" | "score", from = START): Promise<Examples> {
@@ -102,11 +103,10 @@ it("finds a sensor's highway in its id, and its distance from the network's cent
 
 describe("validation", () => {
   async function validationOf(readings: Reading[], streamed: Reading[] = []) {
-    await using history = await historyOf(readings);
-    await history.load("readings");
-    for (const { timestamp } of streamed) {
-      await history.duck.run(`INSERT INTO readings (sensor_id, timestamp, speed) VALUES ('a', ${timestamp}, 60)`);
-    }
+    const fed = feed({ roads: { timeZone: "UTC" } }, "roads");
+    await fed.dropText("readings.csv", csvOf(readings));
+    await fed.stream(streamed.map((each) => ({ ...each, dataset: "roads" })));
+    await using history = await fed.open();
     return (await speed.validation(history))!;
   }
   const later = (days: number, count: number) =>
@@ -114,15 +114,17 @@ describe("validation", () => {
       .slice(0, count)
       .map((each) => ({ ...each, timestamp: each.timestamp + days * DAY }));
 
-  it("keeps its clock when stray events lie years ahead", async () => {
+  it("keeps its end when stray events lie years ahead", async () => {
     const calm = await validationOf(commute("a", 8));
-    expect(calm).toMatchObject({ end: START + 8 * DAY - 5 * MINUTE + 1, folds: [{ from: START + 6 * DAY }] });
+    expect(calm).toMatchObject({ end: START + 8 * DAY, folds: [{ from: START + 6 * DAY }] });
     expect(await validationOf(commute("a", 8), [...later(2000, 1), ...later(3000, 2)])).toEqual(calm);
   });
 
-  it("moves its clock when a feed resumes after a long silence", async () => {
+  it("moves its end when a feed resumes after a long silence", async () => {
     const resumed = later(2000, 100);
-    expect((await validationOf(commute("a", 8), resumed)).end).toBe(resumed.at(-1)!.timestamp + 1);
+    expect((await validationOf(commute("a", 8), resumed)).end).toBe(
+      ceilTo(resumed.at(-1)!.timestamp + 1, QUARTER_HOUR),
+    );
   });
 
   it("asks for the baseline with under two days of readings", async () => {

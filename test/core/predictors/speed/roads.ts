@@ -30,10 +30,15 @@ export function commute(sensorId: string, days: number, everyMinutes = 5): Readi
   });
 }
 
+export const csvOf = (readings: Reading[]) =>
+  [
+    "sensor_id,timestamp,speed",
+    ...readings.map((each) => `${each.sensorId},${formatTime(each.timestamp)},${each.speedMph}`),
+  ].join("\n");
+
 export async function historyOf(readings: Reading[], more?: SettingsInput): Promise<History> {
   const folder = await mkdtemp(join(tmpdir(), "streetcast-roads-"));
-  const rows = readings.map(({ sensorId, timestamp, speedMph }) => `${sensorId},${formatTime(timestamp)},${speedMph}`);
-  await writeFile(join(folder, "readings.csv"), ["sensor_id,timestamp,speed", ...rows].join("\n"));
+  await writeFile(join(folder, "readings.csv"), csvOf(readings));
   const history = await historyOfFiles([join(folder, "readings.csv")], settingsWith(more));
   await rm(folder, { recursive: true });
   return history;

@@ -194,7 +194,10 @@ describe("after a drop", () => {
     await using history = await historyOf(readings);
     stack.serving = sensitiveModel("v1", await speed.fitStatistics(history, START + 2 * DAY));
     await speed.publish!(
-      { ...history, files: history.files.map((file) => ({ ...file, dropped_at: Date.now() + 1 })) },
+      {
+        ...history,
+        datedFiles: async () => (await history.datedFiles()).map((file) => ({ ...file, dropped_at: Date.now() + 1 })),
+      },
       stack.serving,
       stack.services,
     );

@@ -1,6 +1,6 @@
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { speed } from "../../../../core/predictors/speed/index.ts";
-import { DAY, MINUTE } from "../../../../core/time/clock.ts";
+import { DAY } from "../../../../core/time/clock.ts";
 import { commute, historyOf, NO_STATISTICS, START } from "./roads.ts";
 
 const THREE_DAYS = { speed: { historyDays: 3 } };
@@ -8,9 +8,10 @@ const THREE_DAYS = { speed: { historyDays: 3 } };
 it("loads no more than twice historyDays, however long the feed has run", async () => {
   await using history = await historyOf(commute("a", 70), THREE_DAYS);
   const { fitFrom, end } = (await speed.validation(history))!;
+  const read = vi.spyOn(history, "readingsOf");
   await speed.fitStatistics(history, end);
-  expect([fitFrom, end]).toEqual([START + 67 * DAY, START + 70 * DAY - 5 * MINUTE + 1]);
-  expect(await history.duck.all("SELECT min(timestamp) AS first FROM readings")).toEqual([{ first: START + 64 * DAY }]);
+  expect([fitFrom, end]).toEqual([START + 67 * DAY, START + 70 * DAY]);
+  expect(read.mock.calls.map(([, { from }]) => from)).toEqual([START + 64 * DAY]);
 });
 
 it("looks past an outage for its days", async () => {

@@ -1,15 +1,17 @@
 import { TABLES } from "../core/intake/tables.ts";
 import { FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
+
 <<<<<<< HEAD
-import { STREAMED } from "../core/panel/manifest.ts";
+
 import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
+
 =======
+
 import { STREAMED } from "../core/panel/sources.ts";
-import { DEMAND_FILES } from "../core/predictors/demand/publish.ts";
-import { demandColumns } from "../core/predictors/demand/records.ts";
+
 >>>>>>> a124d89 (Keep a panel and a watermark for each data set)
-import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
 import { SPEED_RECORD } from "../core/predictors/speed/records.ts";
+
 import { FOLDERS } from "../core/predictors/speed/served.ts";
 import type { Columns } from "../core/stores/duck.ts";
 

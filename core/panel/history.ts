@@ -54,7 +54,6 @@ export interface History extends AsyncDisposable {
   fingerprint: string;
   /** Changes whenever the rows of the days before a midnight do, or the zones. */
   fingerprintBefore(midnight: number): Promise<string>;
-  covered(): Promise<Span[]>;
   /** Of the trips and counts, by default. */
   watermark(table?: PanelTable): Watermark;
   /** The finest step that the trips or counts support: a quarter hour, or that of coarser counts. */

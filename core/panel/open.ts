@@ -72,7 +72,6 @@ export async function openHistory(
         JSON.stringify(watermarkBefore(watermarks.trips, midnight).complete),
       );
     },
-    covered: async () => watermarks.trips.complete,
     watermark: (table = "trips") => watermarks[table],
     step: Math.max(QUARTER_HOUR, ...entries("trips").map(([, { step }]) => step)),
     has(table) {

@@ -27,7 +27,13 @@ async function refresh(dataset: string, services: Services): Promise<void> {
   if (!held) return;
   const panel = await readPanel(stores.lake, dataset);
   for (const { table } of held.streams)
-    await noteWatermark(stores, dataset, table, panel[table], table === "trips" ? 60 * MINUTE : HOUR);
+    await noteWatermark(
+      stores,
+      dataset,
+      table,
+      panel[table],
+      table === "trips" ? settings.demand.stepMinutes * MINUTE : HOUR,
+    );
   const predictors = predictorsFor(settings, held.kinds);
   // One predictor's fault must not keep the others from their new data.
   const faults: unknown[] = [];

@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { memoryTable } from "../../../../bench/harness/memory-table.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { demand as predictor } from "../../../../core/predictors/demand/index.ts";
 import {
@@ -11,6 +10,7 @@ import {
 } from "../../../../core/predictors/demand/pages.ts";
 import { DEMAND_LOG, demandRows } from "../../../../core/predictors/demand/records.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
+import { memoryTable } from "../../../../core/stores/memory-table.ts";
 import { putRows } from "../../../../core/stores/parquet.ts";
 import { DAY, formatTime, HOUR, hourOf, QUARTER_HOUR } from "../../../../core/time/clock.ts";
 import {

@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
-import { memoryTable, type Partitions } from "../../../../bench/harness/memory-table.ts";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
 import type { Model } from "../../../../core/learning/model.ts";
@@ -11,6 +10,7 @@ import { answerForArea, answerForZone } from "../../../../core/predictors/foreca
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
 import type { SeriesStatistics } from "../../../../core/series/layout.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
+import { memoryTable, type Partitions } from "../../../../core/stores/memory-table.ts";
 import { DAY } from "../../../../core/time/clock.ts";
 import { type Counts, dateOf, OWN_COLUMNS, publishedBy, START, town } from "./town.ts";
 

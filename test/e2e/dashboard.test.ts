@@ -1,11 +1,11 @@
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { parse } from "csv-parse/sync";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { launchChromium, watchedPage } from "./browser.ts";
+import { dashboardIn, numberIn } from "./dashboard-page.ts";
 import { run, startStack, type TestStack } from "./stack.ts";
 
 const VIEWS = ["Forecast", "Demand", "Roads", "Fares", "Models", "Data"];
@@ -35,30 +35,7 @@ afterAll(async () => {
   await stack?.stop();
 });
 
-const settled = () =>
-  page.waitForFunction(() => document.querySelector("h1") && !document.querySelector("[aria-busy=true]"));
-const shows = (text) => page.getByText(text).first().waitFor();
-const card = (name) => page.getByRole("region", { name });
-const rowsOf = (name) =>
-  page
-    .getByRole("table", { name, exact: true })
-    .locator("tbody tr")
-    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
-const numberIn = (text) => Number(/[\d,.]+/.exec(text)[0].replaceAll(",", ""));
-
-async function open(view) {
-  await page.getByRole("navigation").getByRole("link", { name: view }).click();
-  await page.getByRole("heading", { name: view, level: 1 }).waitFor();
-  await settled();
-}
-
-async function downloaded() {
-  const [download] = await Promise.all([
-    page.waitForEvent("download"),
-    page.getByRole("button", { name: "Download CSV" }).click(),
-  ]);
-  return parse(await readFile(await download.path()), { columns: true, bom: true });
-}
+const { settled, shows, card, rowsOf, open, downloaded } = dashboardIn(() => page);
 
 /** The browser itself reports each failed request, and a test that causes one expects just that. */
 function expectOnlyFailedRequests(pattern) {

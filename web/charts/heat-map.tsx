@@ -12,20 +12,23 @@ export interface HeatRow {
 interface Props {
   label: string;
   unit: string;
-  /** `above` is written over the first column and wherever it changes. */
-  columns: { title: string; above?: string }[];
+  /** `clock` is HH:MM. `above` is written over the first column and wherever it changes. */
+  columns: { clock: string; above?: string }[];
   rows: HeatRow[];
+  /** The cells that set the colours, where `rows` are only one page of them. */
+  scaleTo?: HeatRow["cells"];
   skew: number;
   chosen?: string;
   onChoose?(id: string): void;
 }
 
 /** A real table with its numbers written in, so that it needs neither colour nor a pointer. */
-export function HeatMap({ label, unit, columns, rows, skew, chosen, onChoose }: Props): VNode {
+export function HeatMap({ label, unit, columns, rows, scaleTo, skew, chosen, onChoose }: Props): VNode {
   const shades = shadesFor(
-    rows.flatMap(({ cells }) => cells.map((cell) => cell.predicted_trips)),
+    (scaleTo ?? rows.flatMap(({ cells }) => cells)).map((cell) => cell.predicted_trips),
     skew,
   );
+  const hourly = columns.every(({ clock }) => clock.endsWith(":00"));
   const brief = (trips: number): string => (trips < 999.5 ? amount(trips) : short(Number(trips.toPrecision(2))));
   return (
     <figure>
@@ -34,10 +37,10 @@ export function HeatMap({ label, unit, columns, rows, skew, chosen, onChoose }: 
           <thead>
             <tr>
               <td />
-              {columns.map(({ title, above }, at) => (
+              {columns.map(({ clock, above }, at) => (
                 <th key={at} scope="col">
                   {above !== columns[at - 1]?.above && <b>{above} </b>}
-                  {title}
+                  {hourly ? clock.slice(0, 2) : clock}
                 </th>
               ))}
             </tr>
@@ -58,7 +61,7 @@ export function HeatMap({ label, unit, columns, rows, skew, chosen, onChoose }: 
                   <td
                     key={at}
                     class={shades.classOf(predicted_trips)}
-                    title={`${name}, ${columns[at]?.title}:00\n${amount(predicted_trips)} (${range(amount, lower, upper)})`}
+                    title={`${name}, ${columns[at]?.clock}\n${amount(predicted_trips)} (${range(amount, lower, upper)})`}
                   >
                     {brief(predicted_trips)}
                   </td>

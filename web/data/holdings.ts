@@ -5,13 +5,18 @@ import { useChoice } from "../shell/address.ts";
 
 export type Dataset = Reply<"/datasets">["datasets"][number];
 export type Model = Reply<"/models">["models"][number];
+export type SeriesPredictor = Reply<"/series">["predictors"][number];
 
-/** What every view needs to know first: which data sets there are, and which have models. */
-export type Holdings = Reply<"/datasets"> & Reply<"/models">;
+/** What every view needs to know first: which data sets there are, which have models, and which predictors are declared. */
+export type Holdings = Reply<"/datasets"> & Reply<"/models"> & Reply<"/series">;
 
 export async function loadHoldings(api: Client): Promise<Holdings> {
-  const [datasets, models] = await Promise.all([api.get("/datasets"), api.get("/models", { versions: 1, days: 1 })]);
-  return { ...datasets, ...models };
+  const [datasets, models, declared] = await Promise.all([
+    api.get("/datasets"),
+    api.get("/models", { versions: 1, days: 1 }),
+    api.get("/series"),
+  ]);
+  return { ...datasets, ...models, ...declared };
 }
 
 export const HoldingsContext = createContext<Holdings | undefined>(undefined);

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
 
-interface Choice<Value> {
+export interface Choice<Value> {
   label: string;
   value: Value;
   options: [value: Value, text: string][];

@@ -1,15 +1,15 @@
 import type { VNode } from "preact";
-import { useEffect, useErrorBoundary, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useErrorBoundary, useMemo, useState } from "preact/hooks";
 import { createClient } from "../../core/api/client.ts";
 import { useAnswer } from "../data/answer.ts";
 import { HoldingsContext, loadHoldings } from "../data/holdings.ts";
 import { SessionContext } from "../data/session.ts";
 import { Answered, Failure } from "../parts/states.tsx";
-import { addressOf, takeTokenFromAddress, viewInAddress } from "./address.ts";
+import { takeTokenFromAddress, viewInAddress } from "./address.ts";
+import { Frame } from "./frame.tsx";
 import { SignIn } from "./sign-in.tsx";
 import { recall, store } from "./storage.ts";
-import { ThemeSwitch } from "./theme.tsx";
-import { VIEWS, type View } from "./views.ts";
+import { type View, viewsWith } from "./views.tsx";
 
 const API_URL = location.origin + location.pathname.replace(/\/dashboard\/?$/, "");
 // Stages behind one host have tokens of their own.
@@ -17,19 +17,23 @@ const TOKEN_NAME = `token ${API_URL}`;
 
 function Guarded({ view }: { view: View }): VNode {
   const [error, retry] = useErrorBoundary();
-  return error ? <Failure error={error} retry={retry} /> : <view.Body />;
+  return error ? <Failure error={error} retry={retry} /> : view.body;
 }
 
-function SignedIn({ view, visit }: { view: View; visit: number }): VNode {
+function SignedIn({ visit, onSignOut }: { visit: number; onSignOut(): void }): VNode {
   const holdings = useAnswer(loadHoldings, [], 15_000);
+  const views = viewsWith(holdings.data?.predictors ?? []);
+  const current = views.find(({ name }) => name === viewInAddress()) ?? views[0]!;
   return (
-    <Answered answer={holdings}>
-      {(held) => (
-        <HoldingsContext.Provider value={held}>
-          <Guarded key={visit} view={view} />
-        </HoldingsContext.Provider>
-      )}
-    </Answered>
+    <Frame title={current.title} signedIn={{ views, current, onSignOut }}>
+      <Answered answer={holdings}>
+        {(held) => (
+          <HoldingsContext.Provider value={held}>
+            <Guarded key={visit} view={current} />
+          </HoldingsContext.Provider>
+        )}
+      </Answered>
+    </Frame>
   );
 }
 
@@ -37,8 +41,6 @@ export function App(): VNode {
   const [token, setToken] = useState(() => takeTokenFromAddress() ?? recall("sessionStorage", TOKEN_NAME));
   const [refused, setRefused] = useState(false);
   const [visit, setVisit] = useState(0);
-  const main = useRef<HTMLElement>(null);
-  const view = VIEWS.find(({ name }) => name === viewInAddress()) ?? VIEWS[0]!;
 
   function signOut(wasRefused: boolean): void {
     setToken(undefined);
@@ -51,55 +53,22 @@ export function App(): VNode {
 
   useEffect(() => store("sessionStorage", TOKEN_NAME, token), [token]);
   useEffect(() => {
-    document.title = `${token ? view.title : "Sign in"} · Streetcast`;
-  }, [token, view]);
-  useEffect(() => {
     addEventListener("hashchange", () => {
       const linked = takeTokenFromAddress();
       if (linked) setToken(linked);
       setVisit((count) => count + 1);
-      main.current?.focus({ preventScroll: true });
+      document.querySelector("main")?.focus({ preventScroll: true });
       scrollTo(0, 0);
     });
   }, []);
 
-  return (
-    <>
-      <header class="bar">
-        <span class="brand">
-          <svg viewBox="0 0 32 32" aria-hidden="true">
-            <rect width="32" height="32" rx="8" />
-            <path d="M7 22l6-8 5 5 7-10" />
-          </svg>
-          Streetcast
-        </span>
-        {session && (
-          <nav aria-label="Views">
-            {VIEWS.map(({ name, title }) => (
-              <a key={name} href={addressOf(name)} aria-current={name === view.name ? "page" : undefined}>
-                {title}
-              </a>
-            ))}
-          </nav>
-        )}
-        <span class="bar-end">
-          <ThemeSwitch />
-          {session && (
-            <button type="button" class="quiet" onClick={() => signOut(false)}>
-              Sign out
-            </button>
-          )}
-        </span>
-      </header>
-      <main ref={main} tabIndex={-1}>
-        {session ? (
-          <SessionContext.Provider key={token} value={session}>
-            <SignedIn view={view} visit={visit} />
-          </SessionContext.Provider>
-        ) : (
-          <SignIn refused={refused} onToken={setToken} />
-        )}
-      </main>
-    </>
+  return session ? (
+    <SessionContext.Provider key={token} value={session}>
+      <SignedIn visit={visit} onSignOut={() => signOut(false)} />
+    </SessionContext.Provider>
+  ) : (
+    <Frame title="Sign in">
+      <SignIn refused={refused} onToken={setToken} />
+    </Frame>
   );
 }

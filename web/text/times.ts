@@ -1,11 +1,14 @@
 // The API's local times have no zone. They are read and shown as if in UTC, so that the browser's own zone shifts nothing.
 
-export const HOUR = 3_600_000;
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
 /** Of "YYYY-MM-DD", with or without a time after it. */
 export const localMs = (text: string): number =>
   Date.parse(`${text.length === 10 ? `${text}T00:00` : text.replace(" ", "T")}Z`);
+
+export const isoDate = (time: number): string => new Date(time).toISOString().slice(0, 10);
 
 /** Takes a local time as text or milliseconds, or else an instant and the zone to show it in. */
 export type TimeFormat = (time: string | number, timeZone?: string) => string;
@@ -42,3 +45,5 @@ const sortable = format({ dateStyle: "short", timeStyle: "short" }, "sv-SE");
 
 /** As a datetime-local input takes it. */
 export const nowIn = (timeZone: string): string => sortable(Date.now(), timeZone).replace(" ", "T");
+
+export const todayIn = (timeZone: string): string => nowIn(timeZone).slice(0, 10);

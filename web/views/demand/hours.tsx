@@ -1,74 +1,69 @@
-import type { VNode } from "preact";
-import { hoursIn } from "../../charts/axes.ts";
+import type { ComponentChildren, VNode } from "preact";
+import type { Reply } from "../../../core/api/client.ts";
 import { HeatMap } from "../../charts/heat-map.tsx";
-import { SeriesChart } from "../../charts/series-chart.tsx";
 import { useAnswer } from "../../data/answer.ts";
-import { type Dataset, useRangeName } from "../../data/holdings.ts";
-import { loadZones, type Zone } from "../../data/zones.ts";
-import { DownloadCsv, Select, Switch } from "../../parts/controls.tsx";
+import type { Dataset } from "../../data/holdings.ts";
+import { loadZones } from "../../data/zones.ts";
+import { DownloadCsv, Switch } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
 import { Provenance } from "../../parts/predictor.tsx";
 import { Answered, Empty } from "../../parts/states.tsx";
+import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
 import { csvOf } from "../../text/csv.ts";
 import { zoneName } from "../../text/names.ts";
-import { amount, short } from "../../text/numbers.ts";
-import { clock, dateAndClock, HOUR, localMs, weekday } from "../../text/times.ts";
+import { lengthOf, stepName } from "../../text/steps.ts";
+import { clock, dateAndClock, dayAndClock, localMs, MINUTE, weekday } from "../../text/times.ts";
+import { ZoneSteps } from "./zone-steps.tsx";
 
 const LIMITS = ["10", "25", "50"];
+const COLUMNS = 24;
 
-interface ZoneProps {
-  dataset: string;
-  zones: Zone[] | undefined;
-  id: string;
-  /** The end of the data. When it moves, the zone is fetched again. */
-  through: string;
+interface BusiestProps {
+  demand: Reply<"/demand">;
+  controls: ComponentChildren;
+  chosen: string;
   onChoose(id: string): void;
 }
 
-function ZoneHours({ dataset, zones, id, through, onChoose }: ZoneProps): VNode {
-  const rangeName = useRangeName();
-  const answer = useAnswer((api) => api.get("/demand/{zone_id}", { zone_id: id, dataset }), [dataset, id, through]);
-  const name = zones?.find((zone) => zone.id === id)?.name ?? zoneName(answer.data?.predictions[0] ?? { zone_id: id });
+/** The heat map, a screenful of steps at a time. The download holds them all. */
+function Busiest({ demand: { dataset, predictions, step_minutes }, controls, chosen, onChoose }: BusiestProps): VNode {
+  const [chosenStart, setStart] = useChoice("from");
+  const zones = [...Map.groupBy(predictions, (row) => String(row.zone_id))];
+  const times = zones[0]![1].map(({ hour }) => hour);
+  const starts = times.filter((_, at) => at % COLUMNS === 0);
+  // The pages begin a step later with each new step of data, so a time picks the page that holds it.
+  const start = starts.findLast((time) => time <= (chosenStart ?? "")) ?? starts[0]!;
+  const shown = <Cell,>(cells: Cell[]): Cell[] => cells.slice(times.indexOf(start)).slice(0, COLUMNS);
+  const csv = (): string =>
+    csvOf(["hour", "zone_id", "zone", "borough", "predicted_trips", "lower", "upper"], predictions);
   return (
     <Card
-      title={name}
-      about="Pickups in each hour: the past day, and the coming one"
+      title={`The next ${lengthOf(times.length * step_minutes)}`}
+      about={`Predicted pickups in each ${stepName(step_minutes)}, in the busiest zones`}
       controls={
-        zones && (
-          <Select label="Zone" value={id} options={zones.map((zone) => [zone.id, zone.name])} onChange={onChoose} />
-        )
+        <>
+          <Stepper
+            label="Period"
+            value={start}
+            options={starts.map((time) => [time, dayAndClock(time)])}
+            onChange={setStart}
+          />
+          {controls}
+          <DownloadCsv name={`demand-${dataset}-${times[0]!.slice(0, 13)}`} csv={csv} />
+        </>
       }
     >
-      <Answered answer={answer}>
-        {({ actuals, predictions }) => (
-          <SeriesChart
-            label={`Pickups by hour in ${name}`}
-            x={hoursIn()}
-            show={amount}
-            showTick={short}
-            band={rangeName}
-            height={220}
-            series={[
-              {
-                name: "Actual",
-                role: "actual",
-                points: actuals.map(({ hour, trips }) => ({ x: localMs(hour), y: trips })),
-              },
-              {
-                name: "Predicted",
-                role: "model",
-                points: predictions.map(({ hour, predicted_trips, lower, upper }) => ({
-                  x: localMs(hour),
-                  y: predicted_trips,
-                  lower,
-                  upper,
-                })),
-              },
-            ]}
-          />
-        )}
-      </Answered>
+      <HeatMap
+        label={`Predicted pickups by zone and ${stepName(step_minutes)}`}
+        unit="Pickups"
+        skew={2}
+        scaleTo={predictions}
+        columns={shown(times).map((time) => ({ clock: clock(time), above: weekday(time) }))}
+        rows={zones.map(([id, cells]) => ({ id, name: zoneName(cells[0]!), cells: shown(cells) }))}
+        chosen={chosen}
+        onChoose={onChoose}
+      />
     </Card>
   );
 }
@@ -83,51 +78,37 @@ export function ComingHours({ dataset, version }: { dataset: Dataset; version: s
     [limit, version],
     30_000,
   );
+  const limits = LIMITS.map((each): [string, string] => [each, `Top ${each}`]);
   return (
     <Answered answer={answer}>
-      {({ predictions, data_through, model_version, notice }) => {
-        const zones = [...Map.groupBy(predictions, (row) => String(row.zone_id))];
-        if (!zones[0]) return <Empty title="No zone has had a pickup lately" />;
-        const [busiest, hours] = zones[0];
-        const chosen =
-          named?.find(({ id }) => id === chosenId)?.id ?? zones.find(([id]) => id === chosenId)?.[0] ?? busiest;
-        const csv = (): string =>
-          csvOf(["hour", "zone_id", "zone", "borough", "predicted_trips", "lower", "upper"], predictions);
+      {(demand) => {
+        const { predictions, data_through, step_minutes, model_version, notice } = demand;
+        const busiest = predictions.map((row) => String(row.zone_id));
+        if (!busiest[0]) return <Empty title="No zone has had a pickup lately" />;
+        const chosen = [...busiest, ...(named ?? []).map(({ id }) => id)].find((id) => id === chosenId) ?? busiest[0];
         return (
           <>
             <Provenance
               predictor="demand"
               dataset={dataset}
-              reach={`Pickups up to ${dateAndClock(localMs(data_through) + HOUR)}`}
+              reach={`Pickups up to ${dateAndClock(localMs(data_through) + step_minutes * MINUTE)}`}
               version={model_version}
               notice={notice}
             />
-            <Card
-              title={`The next ${hours.length} hours`}
-              about="Predicted pickups in the busiest zones"
-              controls={
-                <>
-                  <Switch
-                    label="How many zones"
-                    value={limit}
-                    options={LIMITS.map((each) => [each, `Top ${each}`])}
-                    onChange={setLimit}
-                  />
-                  <DownloadCsv name={`demand-${dataset.dataset}-${hours[0]!.hour.slice(0, 13)}`} csv={csv} />
-                </>
-              }
-            >
-              <HeatMap
-                label="Predicted pickups by zone and hour"
-                unit="Pickups"
-                skew={2}
-                columns={hours.map(({ hour }) => ({ title: clock(hour).slice(0, 2), above: weekday(hour) }))}
-                rows={zones.map(([id, cells]) => ({ id, name: zoneName(cells[0]!), cells }))}
-                chosen={chosen}
-                onChoose={choose}
-              />
-            </Card>
-            <ZoneHours dataset={dataset.dataset} zones={named} id={chosen} through={data_through} onChoose={choose} />
+            <Busiest
+              demand={demand}
+              controls={<Switch label="How many zones" value={limit} options={limits} onChange={setLimit} />}
+              chosen={chosen}
+              onChoose={choose}
+            />
+            <ZoneSteps
+              dataset={dataset.dataset}
+              zones={named}
+              id={chosen}
+              stepMinutes={step_minutes}
+              through={data_through}
+              onChoose={choose}
+            />
           </>
         );
       }}

@@ -13,7 +13,7 @@ import { moment } from "../../text/times.ts";
 import { Batches } from "./batches.tsx";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const HOURS = Array.from({ length: 24 }, (_, hour) => ({ title: String(hour).padStart(2, "0") }));
+const HOURS = Array.from({ length: 24 }, (_, hour) => ({ clock: `${String(hour).padStart(2, "0")}:00` }));
 
 function ZoneWeek({ profile: { dataset, zones, model_version } }: { profile: Reply<"/profile"> }): VNode {
   const [chosenId, choose] = useChoice("profile-zone");

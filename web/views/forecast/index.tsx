@@ -5,12 +5,14 @@ import { DownloadCsv, Select, Switch } from "../../parts/controls.tsx";
 import { Heading } from "../../parts/layout.tsx";
 import { DatasetSwitch, NoModel, Provenance } from "../../parts/predictor.tsx";
 import { Answered } from "../../parts/states.tsx";
+import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
 import { csvOf } from "../../text/csv.ts";
-import { date } from "../../text/times.ts";
+import { date, monthDay, todayIn } from "../../text/times.ts";
 import { BoroughTotals } from "./boroughs.tsx";
 import { type Area, measuresOf } from "./measures.ts";
 import { WeekStrip } from "./week-strip.tsx";
+import { loadWeek, type Week, weekHolding } from "./weeks.ts";
 import { Zones } from "./zones.tsx";
 
 const csvOfForecast = (rows: Area["predictions"]): string =>
@@ -31,7 +33,14 @@ const csvOfForecast = (rows: Area["predictions"]): string =>
     rows,
   );
 
-function Week({ area, served }: { area: Area; served: Served }): VNode {
+interface Props {
+  area: Area;
+  weeks: Week[];
+  served: Served;
+  onWeek(from: string): void;
+}
+
+function ForecastWeek({ area, weeks, served, onWeek }: Props): VNode {
   // While another data set loads, the one before stays in sight.
   const dataset = useHoldings().datasets.find((each) => each.dataset === area.dataset) ?? served.dataset!;
   const [measureKey, setMeasure] = useChoice("measure");
@@ -41,7 +50,8 @@ function Week({ area, served }: { area: Area; served: Served }): VNode {
   const measure = measures.find(({ key }) => key === measureKey) ?? measures[0]!;
   const borough = area.boroughs.find((each) => each.borough === boroughName);
   const { totals } = borough ?? area;
-  const day = (totals.find((total) => total.forecast_date === chosenDay) ?? totals[0]!).forecast_date;
+  const dates = totals.map((total) => total.forecast_date);
+  const day = [chosenDay, todayIn(dataset.time_zone)].find((each) => each && dates.includes(each)) ?? dates[0]!;
   const rows = area.predictions.filter((row) => !borough || row.borough === borough.borough);
   const boroughs = area.boroughs.map(({ borough: name }): [string, string] => [name, name]);
 
@@ -52,6 +62,12 @@ function Week({ area, served }: { area: Area; served: Served }): VNode {
         controls={
           <>
             <DatasetSwitch served={served} />
+            <Stepper
+              label="Week"
+              value={weekHolding(weeks, day).from}
+              options={weeks.map(({ from, last }) => [from, `${monthDay(from)} – ${monthDay(last)}`])}
+              onChange={onWeek}
+            />
             {boroughs.length > 1 && (
               <Select
                 label="Borough"
@@ -92,14 +108,12 @@ function Week({ area, served }: { area: Area; served: Served }): VNode {
 }
 
 function Forecast({ served, dataset }: { served: Served; dataset: Dataset }): VNode {
-  const answer = useAnswer(
-    (api) => api.get("/predictions/{borough}", { borough: "all", dataset: dataset.dataset }),
-    [dataset.dataset, served.version],
-  );
+  const [chosenWeek, setWeek] = useChoice("week");
+  const answer = useAnswer((api) => loadWeek(api, dataset, chosenWeek), [dataset.dataset, served.version, chosenWeek]);
   return (
     <>
       {!answer.data && <Heading title="Forecast" controls={<DatasetSwitch served={served} />} />}
-      <Answered answer={answer}>{(area) => <Week area={area} served={served} />}</Answered>
+      <Answered answer={answer}>{(loaded) => <ForecastWeek {...loaded} served={served} onWeek={setWeek} />}</Answered>
     </>
   );
 }

@@ -1,0 +1,41 @@
+import type { VNode } from "preact";
+import { useRangeName } from "../data/holdings.ts";
+import { amount, short } from "../text/numbers.ts";
+import { DAY, localMs, MINUTE } from "../text/times.ts";
+import { DAYS, hoursIn } from "./axes.ts";
+import { SeriesChart } from "./series-chart.tsx";
+
+interface Props {
+  label: string;
+  stepMinutes: number;
+  /** Times are local, as the API gives them. */
+  actuals: { time: string; value: number | null }[];
+  predictions: { time: string; prediction: number; lower: number; upper: number }[];
+}
+
+/** One series' recent steps, and its coming ones with their interval. */
+export function ComingChart({ label, stepMinutes, actuals, predictions }: Props): VNode {
+  return (
+    <SeriesChart
+      label={label}
+      x={stepMinutes * MINUTE >= DAY ? DAYS : hoursIn()}
+      show={amount}
+      showTick={short}
+      band={useRangeName()}
+      height={220}
+      series={[
+        { name: "Actual", role: "actual", points: actuals.map(({ time, value }) => ({ x: localMs(time), y: value })) },
+        {
+          name: "Predicted",
+          role: "model",
+          points: predictions.map(({ time, prediction, lower, upper }) => ({
+            x: localMs(time),
+            y: prediction,
+            lower,
+            upper,
+          })),
+        },
+      ]}
+    />
+  );
+}

@@ -1,0 +1,26 @@
+import type { VNode } from "preact";
+import type { SeriesPredictor } from "../data/holdings.ts";
+import { DatasetsView } from "../views/data/index.tsx";
+import { DemandView } from "../views/demand/index.tsx";
+import { FaresView } from "../views/fares/index.tsx";
+import { ForecastView } from "../views/forecast/index.tsx";
+import { ModelsView } from "../views/models/index.tsx";
+import { RoadsView } from "../views/roads/index.tsx";
+import { SeriesView } from "../views/series/index.tsx";
+
+export interface View {
+  name: string;
+  title: string;
+  body: VNode;
+}
+
+/** The built-in views, and one for each series predictor that the stack declares. */
+export const viewsWith = (declared: SeriesPredictor[]): View[] => [
+  { name: "forecast", title: "Forecast", body: <ForecastView /> },
+  { name: "demand", title: "Demand", body: <DemandView /> },
+  { name: "roads", title: "Roads", body: <RoadsView /> },
+  { name: "fares", title: "Fares", body: <FaresView /> },
+  ...declared.map((each) => ({ name: `series/${each.name}`, title: each.title, body: <SeriesView {...each} /> })),
+  { name: "models", title: "Models", body: <ModelsView /> },
+  { name: "data", title: "Data", body: <DatasetsView /> },
+];

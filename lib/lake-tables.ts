@@ -1,17 +1,9 @@
 import { TABLES } from "../core/intake/tables.ts";
 import { FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
-
-<<<<<<< HEAD
-
-import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
-
-=======
-
 import { STREAMED } from "../core/panel/sources.ts";
-
->>>>>>> a124d89 (Keep a panel and a watermark for each data set)
+import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
+import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
 import { SPEED_RECORD } from "../core/predictors/speed/records.ts";
-
 import { FOLDERS } from "../core/predictors/speed/served.ts";
 import type { Columns } from "../core/stores/duck.ts";
 

@@ -69,7 +69,13 @@ async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
     const trips = await sources.unfiled(repeated.has(day) ? eventsOnceSql(events, "trips") : events, superseded);
     await add(`FROM (${tripBucketsSql(trips)}) WHERE ${onDaysSql(days)}`);
   }
-  return { rows: `(${mergeBucketsSql("shares")})`, repeated };
+  // Adding up is most of the work, and only the days on which two sources share a bucket need it.
+  const twice = "SELECT time::DATE FROM shares GROUP BY place, time HAVING count(*) > 1";
+  const shared = `time::DATE IN (${twice})`;
+  return {
+    rows: `(FROM shares WHERE NOT ${shared} UNION ALL BY NAME ${mergeBucketsSql(`(FROM shares WHERE ${shared})`)})`,
+    repeated,
+  };
 }
 
 /** Where a reading is given twice, a file's outranks the stream's, and a later file's an earlier one's. */

@@ -39,12 +39,8 @@ export async function scoreChampion(
     const record = await readRecord(stores.lake, id, version);
     if (!record || record.notice || (await sawHalfOfADrop(record, history))) return undefined;
     let model = opened.use(await loadVersion(stores.lake, id, version));
-<<<<<<< HEAD
     if (predictor.comparable?.(model.statistics, history) === false) return undefined;
-    // If it has seen the window, its trial twin, which stopped short of its own, stands in for it.
-=======
     // If it has seen the window, its validation fit, which stopped short of its own, stands in for it.
->>>>>>> a124d89 (Keep a panel and a watermark for each data set)
     if (window.to - model.fittedThrough < LEAST_UNSEEN_SHARE * (window.to - window.from)) {
       model = opened.use(await loadVersion(stores.lake, id, version, "validationFit"));
     }

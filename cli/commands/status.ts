@@ -8,10 +8,11 @@ import { listRuns } from "../../core/pipeline/runs.ts";
 import { listBatches } from "../../core/predictors/fare/batch-records.ts";
 import { openSession, type Session } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
+import { datasetsOverview } from "../terminal/datasets.ts";
 import { describeWork } from "../terminal/failed-work.ts";
 import { filesTable } from "../terminal/files.ts";
 import { modelsOverview } from "../terminal/models.ts";
-import { examples, figure, print, printJson, table } from "../terminal/output.ts";
+import { examples, print, printJson } from "../terminal/output.ts";
 
 async function statusOf(session: Session) {
   const { stack, stores } = session;
@@ -61,18 +62,7 @@ function printStatus({
   failed,
 }: Status): void {
   print(`API        ${api_url}\nDashboard  ${dashboard_url}\nDrop at    s3://${drop_bucket}/\n`);
-  if (datasets.length > 0) {
-    const rows = datasets.map(({ dataset, kinds, files, rows, covered, gaps, streamed_through, stale }) => [
-      `${dataset}${stale ? " (stale)" : ""}`,
-      kinds.join(", "),
-      figure(files),
-      figure(rows),
-      covered.at(-1)?.to.slice(0, 16),
-      figure(gaps.length),
-      streamed_through?.slice(0, 16),
-    ]);
-    print(`${table(["data set", "holds", "files", "rows", "reaches", "gaps", "streamed to"], rows)}\n`);
-  }
+  if (datasets.length > 0) print(`${datasetsOverview(datasets)}\n`);
   const newest = files.toSorted((a, b) => a.read_at.localeCompare(b.read_at)).slice(-FILES_SHOWN);
   print(files.length === 0 ? "No files yet. Add some with `streetcast drop`.\n" : `${filesTable(newest)}\n`);
   if (files.length > newest.length)
@@ -106,7 +96,9 @@ function printStatus({
 
 export function register(program: Command): void {
   withStackOptions(program.command("status"))
-    .description("Show the stack's addresses, its files, its models and anything that has failed")
+    .description(
+      "Show the stack's addresses, its data sets' watermarks, its files, its models and anything that has failed",
+    )
     .option("--json", "print one JSON document")
     .addHelpText("after", examples("status", "status --json"))
     .action(async (options: StackOptions & { json?: boolean }) =>

@@ -11,18 +11,19 @@ type Span = Dataset["covered"][number];
 
 const daysIn = ({ from, to }: Span): number => (localMs(to) - localMs(from)) / DAY;
 
-function Timeline({ covered, gaps }: Dataset): VNode {
+function Timeline({ covered, missing }: Dataset): VNode {
   const [first, last] = [covered[0]!, covered.at(-1)!];
-  const pieces = [...covered, ...gaps].sort((a, b) => a.from.localeCompare(b.from));
+  const pieces = [...covered, ...missing].sort((a, b) => a.from.localeCompare(b.from));
+  const isMissing = (span: Span): boolean => !covered.includes(span);
   return (
     <figure>
       <div class="timeline" aria-hidden="true">
         {pieces.map((span) => (
           <i
             key={span.from}
-            class={gaps.includes(span) ? "gap" : "covered"}
+            class={isMissing(span) ? "gap" : "covered"}
             style={{ flexGrow: String(Math.ceil(24 * daysIn(span))) }}
-            title={`${gaps.includes(span) ? "No data" : "Covered"}: ${date(span.from)} to ${lastDate(span.to)}`}
+            title={`${isMissing(span) ? "Missing" : "Complete"}: ${date(span.from)} to ${lastDate(span.to)}`}
           />
         ))}
       </div>
@@ -30,17 +31,18 @@ function Timeline({ covered, gaps }: Dataset): VNode {
         <span>From {date(first.from)}</span>
         <span>through {lastDate(last.to)}</span>
       </figcaption>
-      {gaps.length > 0 && (
-        <details class="as-table" open={gaps.length <= 3}>
-          <summary>{counted(gaps.length, "gap")}</summary>
+      {missing.length > 0 && (
+        <details class="as-table" open={missing.length <= 3}>
+          <summary>{counted(missing.length, "gap")}</summary>
           <Table
             label="Gaps"
-            rows={gaps}
+            rows={missing}
             pageSize={8}
             columns={[
-              { title: "No data from", cell: ({ from }) => dateAndClock(from) },
+              { title: "Missing from", cell: ({ from }) => dateAndClock(from) },
               { title: "Until", cell: ({ to }) => dateAndClock(to) },
               { title: "Days", numeric: true, cell: (gap) => amount(daysIn(gap)) },
+              { title: "Why", cell: ({ reason }) => reason },
             ]}
           />
         </details>
@@ -49,8 +51,28 @@ function Timeline({ covered, gaps }: Dataset): VNode {
   );
 }
 
+function Watermark({ watermark, waiting_for }: Dataset): VNode {
+  return (
+    <p>
+      {watermark && <strong>Complete until {dateAndClock(watermark)} (the watermark). </strong>}
+      {waiting_for}
+    </p>
+  );
+}
+
 export function Coverage({ dataset }: { dataset: Dataset }): VNode {
-  const { dataset: name, kinds, time_zone, rows, files, covered, gaps, streamed_through, arrived_at, stale } = dataset;
+  const {
+    dataset: name,
+    kinds,
+    time_zone,
+    rows,
+    files,
+    covered,
+    missing,
+    streamed_through,
+    arrived_at,
+    stale,
+  } = dataset;
   const dated = covered.length > 0;
   return (
     <Card
@@ -61,8 +83,8 @@ export function Coverage({ dataset }: { dataset: Dataset }): VNode {
           {isSample(name) && <Badge tone="warn">Generated sample data</Badge>}
           {stale && <Badge tone="warn">Stale</Badge>}
           {dated && (
-            <Badge tone={gaps.length > 0 ? "warn" : "good"}>
-              {gaps.length > 0 ? counted(gaps.length, "gap") : "No gaps"}
+            <Badge tone={missing.length > 0 ? "warn" : "good"}>
+              {missing.length > 0 ? counted(missing.length, "gap") : "No gaps"}
             </Badge>
           )}
         </>
@@ -75,6 +97,7 @@ export function Coverage({ dataset }: { dataset: Dataset }): VNode {
           ...(dated ? [{ label: "Days covered", value: amount(sum(covered.map(daysIn))) }] : []),
         ]}
       />
+      <Watermark {...dataset} />
       {dated && <Timeline {...dataset} />}
       <p class="muted">
         {streamed_through && `The stream has reached ${dateAndClock(streamed_through)}. `}

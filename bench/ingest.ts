@@ -1,7 +1,8 @@
 // Does reading scale? node bench/ingest.ts [--rows 3500000] [--format parquet|csv]
 // Reads a generated month of trips, then one of ten times the rows, each in a process of its own.
+
 import { execFileSync } from "node:child_process";
-import { readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { figure, print, table } from "../cli/terminal/output.ts";
@@ -10,6 +11,7 @@ import { readFile } from "../core/intake/read-file.ts";
 import { tripBucketsSql } from "../core/panel/buckets.ts";
 import { openDuck, sqlText } from "../core/stores/duck.ts";
 import { copyToParquet } from "../core/stores/parquet.ts";
+import { bytesIn } from "./harness/limited.ts";
 import { checked, measured } from "./harness/report.ts";
 import { writeYellowMonth } from "./harness/yellow-month.ts";
 
@@ -22,12 +24,6 @@ interface Measure {
   memoryMb: number;
   diskMb: number;
   addsUp: boolean;
-}
-
-function bytesIn(folder: string): number {
-  const files = readdirSync(folder, { withFileTypes: true, recursive: true }).filter((entry) => entry.isFile());
-  const sizes = files.map((file) => statSync(join(file.parentPath, file.name), { throwIfNoEntry: false })?.size ?? 0);
-  return sizes.reduce((sum, size) => sum + size, 0);
 }
 
 /** What the ingest function does between fetching a file and uploading what it made. */

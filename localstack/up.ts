@@ -112,7 +112,8 @@ async function bringUp(settings: Settings, say: Say): Promise<void> {
     say(`The emulator had been killed. It is back at its last checkpoint, and is reading ${count} kept files again.`);
     updateRecord({ recovering: false });
   }
-  if (!wasRunning && before.outputs) await runSchedule(localConnection(endpoint));
+  // A deployment may be an upgrade, which the hourly function begins.
+  if ((!wasRunning || fingerprint !== deployed) && before.outputs) await runSchedule(localConnection(endpoint));
 }
 
 /** Starts whatever is not running, and deploys if the code or the settings differ from what is deployed. */

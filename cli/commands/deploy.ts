@@ -5,6 +5,7 @@ import { checkStage, LOCAL_STAGE } from "../../lib/stage.ts";
 import { TARGETS } from "../../lib/target.ts";
 import { emulatorAt } from "../../localstack/emulator.ts";
 import { givenEndpoint } from "../../localstack/home.ts";
+import { runSchedule } from "../../localstack/recover.ts";
 import { awsAccount } from "../account.ts";
 import { connectToStack, type RunningStack, type StackOptions, startLocalStack, withStackOptions } from "../stack.ts";
 import { examples, note, print, printJson } from "../terminal/output.ts";
@@ -22,7 +23,10 @@ async function deployStage(stage: string): Promise<RunningStack> {
   note(`Deploying the stage ${stage} to ${await awsAccount()}`);
   const { deployStacks } = await import("../../lib/toolkit.ts");
   await deployStacks({ stage, settings, target });
-  return connectToStack({ stage });
+  const stack = await connectToStack({ stage });
+  // A store from an earlier release gets its panel now, and not at the next hour.
+  await runSchedule(stack.connection, stage);
+  return stack;
 }
 
 export function register(program: Command): void {

@@ -16,6 +16,15 @@ const RENAMED_FEATURES = new Map([
   ["city_surprise", "city_residual"],
   ["unrest", "residual_scale"],
   ["usual_error", "error_scale"],
+  ["over_usual", "over_profile"],
+  ["over_usual_15", "over_profile_15"],
+  ["over_usual_60", "over_profile_60"],
+  ["usual_gap", "profile_gap"],
+  ["usual_p25_gap", "profile_p25_gap"],
+  ["usual_p75_gap", "profile_p75_gap"],
+  ["usual_change", "profile_change"],
+  ["spread_60", "deviation_60"],
+  ["like_spread", "like_range"],
 ]);
 
 /** What a stored feature is called among `names`. A predictor that still has the stored name keeps it. */

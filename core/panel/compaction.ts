@@ -29,12 +29,13 @@ async function merge(
 ): Promise<void> {
   const paths = await downloadAll(lake, duck, small);
   const all = relationOf(paths);
+  const same = columns.map((name) => `own.${sqlName(name)} = held.${sqlName(name)}`).join(" AND ");
   const fresh =
-    large.length > 0 ? `(FROM ${all} ANTI JOIN ${relationOf(large)} USING (${columns.map(sqlName).join(", ")}))` : all;
+    large.length > 0 ? `(SELECT own.* FROM ${all} AS own ANTI JOIN ${relationOf(large)} AS held ON ${same})` : all;
   const names = (await duck.all<{ column_name: string }>(`DESCRIBE FROM ${all}`)).map(({ column_name }) =>
     sqlName(column_name),
   );
-  await putQuery(lake, duck, key, `FROM ${onceEachSql(fresh, columns, names.join(", "))} ORDER BY ALL`);
+  await putQuery(lake, duck, key, `FROM ${onceEachSql(fresh, columns, names.join(", "))} ORDER BY ${names.join(", ")}`);
   await Promise.all(paths.map((path) => rm(path)));
 }
 

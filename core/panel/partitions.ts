@@ -85,7 +85,6 @@ async function writeDay({ id, lake, sources }: Workshop, date: string, entry: Da
   const { series } = PANEL[id.table];
   const rows = `FROM built WHERE ${onDaysSql([parseLocal(date)])}`;
   const [found] = await duck.all<{ series: number }>(`SELECT count(DISTINCT ${series}) AS series ${rows}`);
-  // Every reader of buckets wants all places.
   const shards = id.table === "readings" ? shardsFor(found!.series) : 1;
   const keys = Array.from({ length: shards }, (_, shard) => `${monthFolder(id)}${date}-${shard}-${entry.hash}.parquet`);
   for (const [shard, key] of keys.entries())
@@ -98,8 +97,11 @@ export async function rebuildDays(workshop: Workshop, month: MonthManifest, inpu
   const { id, lake, sources } = workshop;
   const { duck } = sources;
   const { columns, series } = PANEL[id.table];
+  // Every reader of buckets wants all places, so only readings are sharded.
   const withSlots = (rows: string): string =>
-    `SELECT *, ${slotSql(series)} AS slot FROM ${rows} ORDER BY time::DATE, slot, ${series}, time`;
+    id.table === "trips"
+      ? `SELECT *, 0 AS slot FROM ${rows}`
+      : `SELECT *, ${slotSql(series)} AS slot FROM ${rows} ORDER BY time::DATE, slot, ${series}, time`;
   const { rows, repeated } = await partitionRows(id.table, sources, inputs);
   await duck.run(`CREATE OR REPLACE TABLE built AS ${withSlots(rows)}`);
 
@@ -128,8 +130,7 @@ export async function rebuildDays(workshop: Workshop, month: MonthManifest, inpu
       `INSERT INTO built ${withSlots(`(FROM ${old} WHERE ${onDaysSql(moved.map(([date]) => parseLocal(date)))})`)}`,
     );
   }
-  if (rollsUp)
-    await putQuery(lake, duck, rolledUp, `SELECT * EXCLUDE (slot) FROM built ORDER BY time::DATE, ${series}, time`);
+  if (rollsUp) await putQuery(lake, duck, rolledUp, `SELECT * EXCLUDE (slot) FROM built`);
   for (const [date, entry] of [...Object.entries(built), ...moved]) {
     const same = month.days[date]?.hash === entry.hash && !isRolledUp(month.days[date]) ? month.days[date] : undefined;
     days[date] = {

@@ -3,12 +3,13 @@ import type { Served } from "../../monitoring/monitored.ts";
 import type { History } from "../../panel/history.ts";
 import { shortHash } from "../../panel/store-file.ts";
 import type { Services } from "../../registry/services.ts";
+import { readLog } from "../../series/served.ts";
 import { chunksOf } from "../../stores/batches.ts";
 import type { Columns } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { dayPartition } from "../../stores/lake-paths.ts";
-import { lakeRelation } from "../../stores/parquet.ts";
-import { ceilTo, DAY, floorTo, formatDate, MINUTE, parseLocal, type Span } from "../../time/clock.ts";
+import { tableOf } from "../../stores/parquet.ts";
+import { formatDate, MINUTE, type Span } from "../../time/clock.ts";
 import { type Price, priceTrips } from "./price.ts";
 import type { FareStatistics } from "./statistics.ts";
 import { type FareTrip, routeName } from "./trip.ts";
@@ -70,12 +71,17 @@ export async function quoteInShadow(
 
 /** The logged quotes that a trip of the span has since answered, each under that trip's own time. */
 export async function servedQuotes(history: History, lake: Lake, span: Span): Promise<Served[]> {
-  const [first, end] = [floorTo(span.from - NEAR, DAY), ceilTo(span.to + NEAR, DAY)];
-  const keys = (await lake.list(`${history.dataset}/${QUOTE_LOG.folder}/`))
-    .map(({ key }) => ({ key, day: parseLocal(/day=([\d-]+)/.exec(key)?.[1] ?? "") }))
-    .filter(({ day }) => day >= first && day < end)
-    .map(({ key }) => key);
-  if (keys.length === 0) return [];
+  const days = { from: span.from - NEAR, to: span.to + NEAR };
+  const query = {
+    logs: [QUOTE_LOG],
+    columns: COLUMNS,
+    days,
+    where: "true",
+    select: (rows: string) => `FROM ${rows} ORDER BY ALL`,
+  };
+  const quotes = await readLog<object>(history, lake, query);
+  if (quotes.length === 0) return [];
+  await tableOf(history.duck, "logged_quotes", COLUMNS, quotes);
   await history.load("trips", span.from, span.to);
   const apart = "abs(epoch_ms(trip.pickup_time) - epoch_ms(quote.pickup_time))";
   const rows = await history.duck.all<
@@ -84,7 +90,7 @@ export async function servedQuotes(history: History, lake: Lake, span: Span): Pr
     `SELECT DISTINCT ON (version, target, pickup_place, dropoff_place, time) * EXCLUDE (apart) FROM (
        SELECT model_version AS version, inputs AS target, pickup_place, dropoff_place, trip.pickup_time AS time,
          prediction, lower, upper, ${apart} AS apart
-       FROM ${await lakeRelation(lake, history.duck, keys, COLUMNS)} AS quote
+       FROM logged_quotes AS quote
        JOIN ${usableTripsSql(history, span)} AS trip USING (pickup_place, dropoff_place)
        WHERE ${apart} <= ${NEAR}
        QUALIFY rank() OVER (PARTITION BY version, target, pickup_place, dropoff_place, quote.pickup_time ORDER BY apart, time) = 1)

@@ -3,12 +3,12 @@ import type { Batch, ExampleRequest } from "../../learning/learner.ts";
 import type { History } from "../../panel/history.ts";
 import { DAY, floorTo, MINUTE, type Span } from "../../time/clock.ts";
 import { examplesAt, FEATURES } from "./features.ts";
+import { daysOf, type Profile, profileOf, type SensorDay } from "./seasonal-profile.ts";
 import { readingAt, type Series, seriesOf } from "./series.ts";
 import { type Network, networkOf, type Sensor, type SpeedStatistics } from "./statistics.ts";
 import { HORIZONS_MINUTES, targetOf } from "./target-models.ts";
 import { addPoint, STEP, type Steps, trackOf } from "./track.ts";
 import { sampledIdsOf, trainingWindow } from "./training-window.ts";
-import { daysOf, type SensorDay, type Usual, usualOf } from "./usual.ts";
 
 const MOST_TO_FIT = 900_000;
 const SCORED_AT_ONCE = 200_000;
@@ -53,17 +53,17 @@ function* pairsOf({ timestamp }: Series, horizon: number): Generator<Pair> {
 /** A sensor as it was known on a day, from earlier days alone. */
 async function earlierSensor(history: History, series: Series, network: Network): Promise<(origin: number) => Sensor> {
   const { sensorId } = series;
-  const drawn = await history.cached(`speed curves ${sensorId}`, async () => new Map<number, Usual>());
+  const drawn = await history.cached(`speed curves ${sensorId}`, async () => new Map<number, Profile>());
   const days: SensorDay[] = daysOf(series, network);
-  let [today, passed, sensor] = [Number.NaN, 0, network.withUsual(sensorId, undefined)];
+  let [today, passed, sensor] = [Number.NaN, 0, network.withProfile(sensorId, undefined)];
   return (origin) => {
     const midnight = floorTo(network.clock.toLocal(origin), DAY);
     if (midnight === today) return sensor;
     today = midnight;
     while (days[passed] && days[passed]!.midnight < midnight) passed++;
     const count = passed < DAILY_FOR ? passed : floorTo(passed, 7);
-    if (!drawn.has(count)) drawn.set(count, usualOf(days.slice(0, count)));
-    sensor = network.withUsual(sensorId, drawn.get(count));
+    if (!drawn.has(count)) drawn.set(count, profileOf(days.slice(0, count)));
+    sensor = network.withProfile(sensorId, drawn.get(count));
     return sensor;
   };
 }
@@ -112,7 +112,7 @@ export async function speedExamples(
       const reading = readingAt(series, from);
       const cold = fitting ? seen % COLD_ONE_IN : Infinity;
       const track = trackOf(cold <= 1 ? new Map() : steps, reading);
-      const sensor = cold === 0 ? network.withUsual(series.sensorId, undefined) : sensorAt(origin);
+      const sensor = cold === 0 ? network.withProfile(series.sensorId, undefined) : sensorAt(origin);
       const next = examplesAt({ reading, track, origin }, sensor, network)(horizon);
       next.actual = series.speedMph[to]!;
       examples.add(next);

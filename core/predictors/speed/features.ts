@@ -1,9 +1,9 @@
 import type { Example } from "../../learning/examples.ts";
 import { hourOf, MINUTE } from "../../time/clock.ts";
 import { excessOver, meanOf, medianOf, roughnessOf, sortedOf } from "./rolling.ts";
+import { type Calendar, LIKE, OWN, phaseOf, profileAt, weeksOf } from "./seasonal-profile.ts";
 import type { Sensor } from "./statistics.ts";
 import { type Moment, STEPS_BACK } from "./track.ts";
-import { type Calendar, LIKE, OWN, phaseOf, usualAt, weeksOf } from "./usual.ts";
 
 /** In the order in which `examplesAt` writes them. A `_gap` is that speed less the one that the prediction starts from. */
 export const FEATURES = [
@@ -12,14 +12,14 @@ export const FEATURES = [
   ...Array.from({ length: STEPS_BACK }, (_, at) => `lag_${at + 1}_gap`),
   ...["mean_15_gap", "mean_30_gap", "mean_60_gap", "fading_gap"],
   ...["median_15_gap", "median_30_gap", "median_60_gap", "least_60_gap", "most_60_gap"],
-  ...["mean_60", "spread_60", "roughness_60"],
+  ...["mean_60", "deviation_60", "roughness_60"],
   ...["free_flow", "latitude", "longitude", "miles_from_centre", "highway", "sensor_code", "weeks_known"],
-  ...["over_usual", "over_usual_15", "over_usual_60", "over_weekday", "over_weekday_60"],
+  ...["over_profile", "over_profile_15", "over_profile_60", "over_weekday", "over_weekday_60"],
   ...["over_like_days", "over_like_days_60", "over_like_p10", "over_like_p90"],
-  ...["usual", "usual_gap", "usual_p25_gap", "usual_p75_gap", "usual_change"],
+  ...["seasonal_profile", "profile_gap", "profile_p25_gap", "profile_p75_gap", "profile_change"],
   ...["carried_15_gap", "carried_60_gap", "halfway_gap"],
   ...["weekday_p20_gap", "weekday_median_gap", "weekday_p80_gap", "weekday_mean_gap", "weekday_change"],
-  ...["like_median_gap", "like_p10_gap", "like_p90_gap", "like_mean_gap", "like_spread", "like_change", "like_slope"],
+  ...["like_median_gap", "like_p10_gap", "like_p90_gap", "like_mean_gap", "like_range", "like_change", "like_slope"],
 ] as const;
 
 export const SLOW_MPH = 40;
@@ -43,24 +43,24 @@ export function examplesAt(
   sensor: Sensor,
   calendar: Calendar,
 ): (horizonMinutes: number) => Example {
-  const { usual, freeFlowMph } = sensor;
+  const { profile, freeFlowMph } = sensor;
   const speed = reading.speedMph;
   const local = calendar.clock.toLocal(origin);
   const hour = hourOf(local);
   const now = phaseOf(calendar, local);
   const then = origin === reading.timestamp ? now : phaseOf(calendar, calendar.clock.toLocal(reading.timestamp));
   const age = (origin - reading.timestamp) / MINUTE;
-  const usualNow = usualAt(usual, OWN.blend, now);
+  const profileNow = profileAt(profile, OWN.blend, now);
   // After a long silence the last reading says less than the time of day does.
-  const start = age > STALE_MINUTES && !Number.isNaN(usualNow) ? usualNow : speed;
+  const start = age > STALE_MINUTES && !Number.isNaN(profileNow) ? profileNow : speed;
   const lastHour = sortedOf(track, AN_HOUR);
   const mean = meanOf(track, AN_HOUR);
   const variance = lastHour.reduce((sum, each) => sum + (each - mean) ** 2, 0) / (lastHour.length - 1);
   const median30 = medianOf(sortedOf(track, 6));
-  const overUsual = excessOver(track, usual, OWN.blend, then);
-  const overLike = excessOver(track, usual, LIKE.median, then);
-  const [over15, overMedian] = [meanOf(overUsual, 3), medianOf(sortedOf(overUsual, AN_HOUR))];
-  const stratum = stratumOf(speed, speed / freeFlowMph, age > STALE_MINUTES || Number.isNaN(usualNow));
+  const overProfile = excessOver(track, profile, OWN.blend, then);
+  const overLike = excessOver(track, profile, LIKE.median, then);
+  const [over15, overMedian] = [meanOf(overProfile, 3), medianOf(sortedOf(overProfile, AN_HOUR))];
+  const stratum = stratumOf(speed, speed / freeFlowMph, age > STALE_MINUTES || Number.isNaN(profileNow));
 
   const features = [
     hour,
@@ -93,47 +93,47 @@ export function examplesAt(
     sensor.milesFromCentre,
     sensor.highway,
     sensor.code,
-    weeksOf(usual),
-    overUsual[0]!,
+    weeksOf(profile),
+    overProfile[0]!,
     over15,
-    meanOf(overUsual, AN_HOUR),
-    speed - usualAt(usual, OWN.median, then),
-    meanOf(excessOver(track, usual, OWN.mean, then), AN_HOUR),
+    meanOf(overProfile, AN_HOUR),
+    speed - profileAt(profile, OWN.median, then),
+    meanOf(excessOver(track, profile, OWN.mean, then), AN_HOUR),
     overLike[0]!,
     meanOf(overLike, AN_HOUR),
-    speed - usualAt(usual, LIKE.p10, then),
-    speed - usualAt(usual, LIKE.p90, then),
+    speed - profileAt(profile, LIKE.p10, then),
+    speed - profileAt(profile, LIKE.p90, then),
   ];
   const shared = features.length;
 
   return (horizon) => {
     const time = origin + horizon * MINUTE;
     const target = phaseOf(calendar, calendar.clock.toLocal(time));
-    const expected = usualAt(usual, OWN.blend, target);
-    const weekdayMean = usualAt(usual, OWN.mean, target);
-    const likeMean = usualAt(usual, LIKE.mean, target);
-    const [low, high] = [usualAt(usual, LIKE.p10, target), usualAt(usual, LIKE.p90, target)];
+    const expected = profileAt(profile, OWN.blend, target);
+    const weekdayMean = profileAt(profile, OWN.mean, target);
+    const likeMean = profileAt(profile, LIKE.mean, target);
+    const [low, high] = [profileAt(profile, LIKE.p10, target), profileAt(profile, LIKE.p90, target)];
     let at = shared;
     features[at++] = expected;
     features[at++] = expected - start;
-    features[at++] = usualAt(usual, OWN.blendP25, target) - start;
-    features[at++] = usualAt(usual, OWN.blendP75, target) - start;
-    features[at++] = expected - usualNow;
+    features[at++] = profileAt(profile, OWN.blendP25, target) - start;
+    features[at++] = profileAt(profile, OWN.blendP75, target) - start;
+    features[at++] = expected - profileNow;
     features[at++] = expected + over15 - start;
     features[at++] = expected + overMedian - start;
     features[at++] = (expected + median30) / 2 - start;
-    features[at++] = usualAt(usual, OWN.p20, target) - start;
-    features[at++] = usualAt(usual, OWN.median, target) - start;
-    features[at++] = usualAt(usual, OWN.p80, target) - start;
+    features[at++] = profileAt(profile, OWN.p20, target) - start;
+    features[at++] = profileAt(profile, OWN.median, target) - start;
+    features[at++] = profileAt(profile, OWN.p80, target) - start;
     features[at++] = weekdayMean - start;
-    features[at++] = weekdayMean - usualAt(usual, OWN.mean, now);
-    features[at++] = usualAt(usual, LIKE.median, target) - start;
+    features[at++] = weekdayMean - profileAt(profile, OWN.mean, now);
+    features[at++] = profileAt(profile, LIKE.median, target) - start;
     features[at++] = low - start;
     features[at++] = high - start;
     features[at++] = likeMean - start;
     features[at++] = high - low;
-    features[at++] = likeMean - usualAt(usual, LIKE.mean, now);
-    features[at++] = usualAt(usual, LIKE.mean, target, 1) - usualAt(usual, LIKE.mean, target, -1);
+    features[at++] = likeMean - profileAt(profile, LIKE.mean, now);
+    features[at++] = profileAt(profile, LIKE.mean, target, 1) - profileAt(profile, LIKE.mean, target, -1);
     return {
       features,
       place: reading.sensorId,

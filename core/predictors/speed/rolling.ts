@@ -1,5 +1,5 @@
+import { type Curve, type Phase, type Profile, profileAt } from "./seasonal-profile.ts";
 import type { Track } from "./track.ts";
-import { type Curve, type Phase, type Usual, usualAt } from "./usual.ts";
 
 // Each of these passes over a track's empty steps, and gives NaN if nothing is left.
 
@@ -37,5 +37,5 @@ export function roughnessOf(track: Track): number {
 }
 
 /** How much faster than a curve each step was. */
-export const excessOver = (track: Track, usual: Usual | undefined, curve: Curve, phase: Phase): Track =>
-  track.map((speed, back) => speed - usualAt(usual, curve, phase, -back / 3));
+export const excessOver = (track: Track, profile: Profile | undefined, curve: Curve, phase: Phase): Track =>
+  track.map((speed, back) => speed - profileAt(profile, curve, phase, -back / 3));

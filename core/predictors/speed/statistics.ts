@@ -3,9 +3,9 @@ import type { History } from "../../panel/history.ts";
 import { clockIn, DAY, floorTo, HOUR } from "../../time/clock.ts";
 import { holidaysOf } from "../../time/holidays.ts";
 import { daysIn } from "../../time/months.ts";
+import { type Calendar, daysOf, freeFlowOf, type Profile, profileOf } from "./seasonal-profile.ts";
 import { seriesOf } from "./series.ts";
 import { sampledIdsOf, sensorsOf, trainingWindow } from "./training-window.ts";
-import { type Calendar, daysOf, freeFlowOf, type Usual, usualOf } from "./usual.ts";
 
 export interface Location {
   sensor_id: string;
@@ -21,12 +21,13 @@ export interface SpeedStatistics {
   holidays: number[];
   freeFlowMph: number;
   locations: Location[];
+  /** Each sensor's seasonal profile. */
   usual: [sensorId: string, base64: string][];
 }
 
 /** What the features know of a sensor beside its readings. NaN is absent. */
 export interface Sensor {
-  usual: Usual | undefined;
+  profile: Profile | undefined;
   freeFlowMph: number;
   latitude: number;
   longitude: number;
@@ -36,11 +37,11 @@ export interface Sensor {
   code: number;
 }
 
-/** A memory, ready for look-ups. */
+/** The statistics, ready for look-ups. */
 export interface Network extends Calendar {
   sensor(id: string): Sensor;
   /** The same sensor with other curves, such as those of an earlier week. */
-  withUsual(id: string, usual: Usual | undefined): Sensor;
+  withProfile(id: string, profile: Profile | undefined): Sensor;
 }
 
 /** From a sensors file, else from the newest reading that has them. In order of id. */
@@ -68,7 +69,7 @@ export async function fitStatistics(history: History, before: number, scope = "a
   const profiles: SpeedStatistics["usual"] = [];
   for await (const series of seriesOf(history, ids, { from: since, to: history.clock.toLocal(before) + HOUR })) {
     const days = daysOf(series, calendar, before);
-    if (days.length > 0) profiles.push([series.sensorId, Buffer.from(usualOf(days)).toString("base64")]);
+    if (days.length > 0) profiles.push([series.sensorId, Buffer.from(profileOf(days)).toString("base64")]);
   }
   return {
     format: 1,
@@ -91,27 +92,27 @@ function networkFrom(statistics: SpeedStatistics): Network {
   const [middleLatitude, middleLongitude] = [centre("latitude"), centre("longitude")];
   const known = new Map<string, Sensor>();
 
-  const withUsual = (id: string, usual: Usual | undefined): Sensor => {
+  const withProfile = (id: string, profile: Profile | undefined): Sensor => {
     const { latitude = Number.NaN, longitude = Number.NaN } = locations.get(id) ?? {};
     const east = (longitude - middleLongitude) * Math.cos((middleLatitude * Math.PI) / 180);
     return {
-      usual,
-      freeFlowMph: freeFlowOf(usual) || statistics.freeFlowMph,
+      profile,
+      freeFlowMph: freeFlowOf(profile) || statistics.freeFlowMph,
       latitude,
       longitude,
       milesFromCentre: Math.hypot(latitude - middleLatitude, east) * MILES_PER_DEGREE,
       highway: Number(HIGHWAY.exec(id)?.[1]),
-      code: usual ? crc32(id) / 2 ** 32 : Number.NaN,
+      code: profile ? crc32(id) / 2 ** 32 : Number.NaN,
     };
   };
   const sensor = (id: string): Sensor => {
     const curves = encoded.get(id);
     // Strangers are not kept: a stream can hold any number of them.
-    if (!curves) return withUsual(id, undefined);
-    if (!known.has(id)) known.set(id, withUsual(id, Buffer.from(curves, "base64")));
+    if (!curves) return withProfile(id, undefined);
+    if (!known.has(id)) known.set(id, withProfile(id, Buffer.from(curves, "base64")));
     return known.get(id)!;
   };
-  return { clock: clockIn(statistics.timeZone), holidays: new Set(statistics.holidays), sensor, withUsual };
+  return { clock: clockIn(statistics.timeZone), holidays: new Set(statistics.holidays), sensor, withProfile };
 }
 
 const networks = new WeakMap<SpeedStatistics, Network>();

@@ -58,12 +58,13 @@ export function targetModelsFor({ speed }: Settings, readings = 0): TargetModel[
     ...contestFor(readings),
     metric: "mae",
     bounds: [0, speed.topSpeedMph],
-    // The baseline has no spread model, so this alone must tell a steady road from a restless one.
-    errorScale: (_, examples, row) => (2 + (featureOf(examples, row, "spread_60") || 2) / 2) * (horizon / 15) ** 0.25,
+    // The baseline has no error-scale model, so this alone must tell a steady road from a restless one.
+    errorScale: (_, examples, row) =>
+      (2 + (featureOf(examples, row, "deviation_60") || 2) / 2) * (horizon / 15) ** 0.25,
     errorScaleModel: ERROR_SCALE_MODEL,
     tolerance: 5,
     slices: { [`readings under ${SLOW_MPH} mph`]: (examples, row) => examples.baseline[row]! < SLOW_MPH },
     reported: ["efficiency", "age_minutes"],
-    watched: ["speed", "over_usual_60"],
+    watched: ["speed", "over_profile_60"],
   }));
 }

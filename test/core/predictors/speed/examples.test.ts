@@ -8,7 +8,7 @@ import { ceilTo, DAY, HOUR, MINUTE, QUARTER_HOUR } from "../../../../core/time/c
 import { feed } from "../../panel/feed.ts";
 import { commute, csvOf, historyOf, NO_STATISTICS, reading, START } from "./roads.ts";
 
-/** The 15-minute target model's examples, with a memory from before `from`; for a fit, from everything. */
+/** The 15-minute target model's examples, with statistics from before `from`; for a fit, from everything. */
 async function examplesOf(history: History, purpose: "fit" | "score", from = START): Promise<Examples> {
   const [targetModel] = await speed.targetModels(history);
   const statistics = await speed.fitStatistics(history, purpose === "fit" ? START + 400 * DAY : from);
@@ -49,7 +49,7 @@ it("leaves the 5-minute lag empty after a gap in the readings", async () => {
     lag_3_gap: -20,
     mean_15_gap: -5,
     mean_60: 40,
-    spread_60: 10,
+    deviation_60: 10,
     actual: 55,
   });
 });
@@ -73,19 +73,19 @@ it("scores a target whose origin fell in a silence from the last reading before 
   expect(await featuresAt(readings, START + 85 * MINUTE)).toMatchObject({ speed: 30, age_minutes: 85, actual: 60 });
 });
 
-describe("the usual speed", () => {
-  const usualAt = async (day: number) =>
-    (await featuresAt(commute("a", 30), START + day * DAY + 7.75 * HOUR, START + 21 * DAY)).usual!;
+describe("the seasonal profile", () => {
+  const profileAt = async (day: number) =>
+    (await featuresAt(commute("a", 30), START + day * DAY + 7.75 * HOUR, START + 21 * DAY)).seasonal_profile!;
 
   it.each([
     ["a working day's rush hour", 22, 30],
     ["a Saturday", 26, 65],
     ["Memorial Day", 28, 65],
   ])("is known for %s", async (_, day, expected) => {
-    expect(Math.abs((await usualAt(day)) - expected)).toBeLessThanOrEqual(1);
+    expect(Math.abs((await profileAt(day)) - expected)).toBeLessThanOrEqual(1);
   });
 
-  it("is remembered for sensors outside the sample that is fitted on", async () => {
+  it("is fitted for sensors outside the sample that is fitted on", async () => {
     const readings = ["a", "b", "c"].flatMap((id) => commute(id, 1));
     await using history = await historyOf(readings, { speed: { sampledSensors: 2 } });
     const network = networkOf(await speed.fitStatistics(history, START + DAY));

@@ -29,7 +29,7 @@ const WEEKS_AT = FREE_FLOW_AT + 1;
  * A sensor's curves by quarter hour, its free-flow speed, and the weeks that they are drawn from. A speed is one byte:
  * half miles an hour, plus one, with 0 for absent.
  */
-export type Usual = Uint8Array;
+export type Profile = Uint8Array;
 
 const encode = (speedMph: number): number => Math.min(255, 1 + Math.round(speedMph * 2));
 const decode = (byte: number): number => (byte === 0 ? Number.NaN : (byte - 1) / 2);
@@ -107,11 +107,11 @@ function freeFlowIn(days: SensorDay[]): number {
 }
 
 /** Age counts days with readings, so that a long silence does not empty a sensor's curves. */
-export function usualOf(allDays: SensorDay[]): Usual {
+export function profileOf(allDays: SensorDay[]): Profile {
   const recent = allDays.slice(-PROFILE_DAYS);
-  const usual = new Uint8Array(WEEKS_AT + 1);
-  usual[WEEKS_AT] = Math.ceil(recent.length / 7);
-  usual[FREE_FLOW_AT] = freeFlowIn(recent.slice(-LIKE_DAYS_WITHIN));
+  const profile = new Uint8Array(WEEKS_AT + 1);
+  profile[WEEKS_AT] = Math.ceil(recent.length / 7);
+  profile[FREE_FLOW_AT] = freeFlowIn(recent.slice(-LIKE_DAYS_WITHIN));
   for (const weekdays of [
     [0, 1, 2, 3, 4],
     [SATURDAY, SUNDAY],
@@ -119,18 +119,18 @@ export function usualOf(allDays: SensorDay[]): Usual {
     const days = recent.filter((day) => weekdays.includes(day.weekday));
     const ages = days.map((day) => recent.length - recent.indexOf(day));
     const even = ages.map((age) => Number(age <= LIKE_DAYS_WITHIN));
-    const fading = ages.map((age) => 0.5 ** (age / HALF_LIFE_DAYS));
+    const decay = ages.map((age) => 0.5 ** (age / HALF_LIFE_DAYS));
     const views = weekdays.map((weekday) => ({
       weekday,
       own: days.map((day) => Number(day.weekday === weekday)),
       // Saturday says less of Sunday than Tuesday says of Wednesday.
-      leaning: days.map((day, at) => fading[at]! * (day.weekday !== weekday ? 1 : weekday < SATURDAY ? 4 : 8)),
+      leaning: days.map((day, at) => decay[at]! * (day.weekday !== weekday ? 1 : weekday < SATURDAY ? 4 : 8)),
     }));
     for (let slot = 0; slot < SLOTS; slot++) {
       const samples = samplesIn(days, slot);
       if (samples.length === 0) continue;
       const write = (first: Curve, weekday: number, values: number[]): void => {
-        for (let at = 0; at < values.length; at++) usual[startOf(first + at, weekday) + slot] = values[at]!;
+        for (let at = 0; at < values.length; at++) profile[startOf(first + at, weekday) + slot] = values[at]!;
       };
       write(LIKE.p10, weekdays[0]!, [...quantiles(samples, even, [0.1, 0.5, 0.9]), mean(samples, even)]);
       for (const { weekday, own, leaning } of views) {
@@ -139,12 +139,12 @@ export function usualOf(allDays: SensorDay[]): Usual {
       }
     }
   }
-  return usual;
+  return profile;
 }
 
-export const freeFlowOf = (usual: Usual | undefined): number => decode(usual?.[FREE_FLOW_AT] ?? 0);
+export const freeFlowOf = (profile: Profile | undefined): number => decode(profile?.[FREE_FLOW_AT] ?? 0);
 
-export const weeksOf = (usual: Usual | undefined): number => usual?.[WEEKS_AT] ?? 0;
+export const weeksOf = (profile: Profile | undefined): number => profile?.[WEEKS_AT] ?? 0;
 
 /** A place on the curves: a weekday, and a number of slots with its fraction. */
 export interface Phase {
@@ -158,10 +158,10 @@ export function phaseOf(calendar: Calendar, local: number): Phase {
 }
 
 /** A curve's speed at a phase, or so many slots from it within the same day. */
-export function usualAt(usual: Usual | undefined, curve: Curve, { weekday, slots }: Phase, shift = 0): number {
-  if (!usual) return Number.NaN;
+export function profileAt(profile: Profile | undefined, curve: Curve, { weekday, slots }: Phase, shift = 0): number {
+  if (!profile) return Number.NaN;
   const place = Math.max(0, Math.min(SLOTS - 1, slots + shift));
   const start = startOf(curve, weekday);
-  const [before, after] = [usual[start + Math.floor(place)]!, usual[start + Math.ceil(place)]!];
+  const [before, after] = [profile[start + Math.floor(place)]!, profile[start + Math.ceil(place)]!];
   return decode(before && after ? before + (after - before) * (place - Math.floor(place)) : before || after);
 }

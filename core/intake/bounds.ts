@@ -6,5 +6,5 @@ export const LONGEST_TRIP = 366 * DAY;
 /** No road vehicle goes faster: a higher figure is a detector's code for a fault. */
 export const IMPOSSIBLE_MPH = 200;
 
-/** Room for a producer's clock, or its time zone, to be wrong. Anything later would freeze a sensor or move the clock. */
+/** Room for a producer's clock, or its time zone, to be wrong. Anything later would freeze a sensor or pass for new data. */
 export const FURTHEST_AHEAD = DAY;

@@ -1,4 +1,4 @@
-/** Where errors fell, in units of spread, among the examples whose spread was near this one. */
+/** Where errors fell, in units of the error scale, among the examples whose scale was near `spread`. */
 interface Band {
   spread: number;
   lower: number;
@@ -7,7 +7,7 @@ interface Band {
   within: number | null;
 }
 
-/** Split conformal intervals, taken apart for each stratum and each band of spread, so that hard examples get their own. */
+/** Split conformal intervals, taken apart for each stratum and each band of error scale, so that hard examples get their own. */
 export interface Calibration {
   pooled: Band[];
   strata: Record<number, Band[]>;
@@ -46,7 +46,7 @@ function bandsOf(residuals: Residual[], level: number, tolerance: number | undef
     // The hardest examples differ most from each other, so bands narrow towards them.
     const size = Math.min(sorted.length * LARGEST_BAND_SHARE, (sorted.length - start) / 3);
     let end = start + Math.max(EXAMPLES_PER_BAND, Math.floor(size));
-    // Equal spreads stay together, since nothing could tell their bands apart later.
+    // Equal scales stay together, since nothing could tell their bands apart later.
     while (end < sorted.length && sorted[end]!.errorScale === sorted[end - 1]!.errorScale) end++;
     if (sorted.length - end < EXAMPLES_PER_BAND) end = sorted.length;
     bands.push(bandOf(sorted.slice(start, end), level, tolerance));
@@ -64,7 +64,7 @@ export function calibrate(residuals: Residual[], level: number, tolerance?: numb
   };
 }
 
-// With nothing to calibrate on, errors are taken as logistic, with the target model's spread as their standard deviation.
+// With nothing to calibrate on, errors are taken as logistic, with the target model's error scale as their standard deviation.
 const LOGISTIC_SCALE = Math.sqrt(3) / Math.PI;
 
 function assumedBand(errorScale: number, level: number, tolerance: number | undefined): Band {

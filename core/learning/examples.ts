@@ -22,7 +22,7 @@ export interface Example {
 const COLUMNS = ["time", "horizon", "actual", "baseline", "offset", "scale", "weight", "stratum"] as const;
 type NumberColumns = Record<(typeof COLUMNS)[number], Float64Array>;
 
-/** Many cases, by column. `features` is row after row. */
+/** Many examples, by column. `features` is row after row. */
 export interface Examples extends NumberColumns {
   count: number;
   names: readonly string[];

@@ -44,7 +44,7 @@ function notWorse(
 }
 
 /**
- * A change in the world within the window, such as a new tariff, breaks the champion's intervals and the twin's alike.
+ * A change in the world within the window, such as a new tariff, breaks the champion's intervals and the validation fit's alike.
  * The challenger itself has learnt the change, so to refuse it would keep the model that is most out of date.
  */
 function soundCoverage(

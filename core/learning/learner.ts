@@ -18,11 +18,11 @@ export interface ExampleRequest<Statistics> {
   statistics: Statistics;
   /** The examples whose `time` lies in this. A predictor that works in whole windows counts them from its start. */
   span: Span;
-  /** "fit" may sample and weigh as it likes. "score" is every case, just as it would be served. */
+  /** "fit" may sample and weigh as it likes. "score" is every example, just as it would be served. */
   purpose: "fit" | "score";
   /** The candidate's `pool`, for "fit". */
   pool?: string | undefined;
-  /** For "score": this many cases would do, so a predictor that has far more may thin them evenly. */
+  /** For "score": this many examples would do, so a predictor that has far more may thin them evenly. */
   enough?: number | undefined;
   /** For "score", where the predictor has `batchesToScore`. */
   batch?: Batch;

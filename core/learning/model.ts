@@ -14,7 +14,7 @@ export interface Candidate {
   features?: readonly string[];
   /** Handed to the predictor's `examples`, for a candidate that learns from other examples than the target model's own. */
   pool?: string;
-  /** Fit on at most this many cases, evenly spread. */
+  /** Fit on at most this many examples, evenly spread. */
   maxCases?: number;
 }
 

@@ -1,7 +1,7 @@
 import type { Predicted } from "../learning/model.ts";
 
 const LIMITS = { least: 0.75, most: 3 };
-// With this many cases the factor moves half of the way that they point.
+// With this many examples the factor moves half of the way that they point.
 const HALF_WAY_EXAMPLES = 300;
 // Coverage this near the level is left alone.
 const NEAR_ENOUGH = 0.015;

@@ -16,7 +16,7 @@ export interface Scored {
   days: DayScore[];
   /** The serving model's own outcomes. */
   serving: Predicted[];
-  /** The end of the last day that had any case. */
+  /** The end of the last day that had any example. */
   through: number;
 }
 

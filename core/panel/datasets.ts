@@ -18,7 +18,8 @@ export interface StreamRecord {
   /** As of the last such job: the watermark, and the local time from which rows could move it a step on. */
   watermark_at?: number | undefined;
   closes_at?: number | undefined;
-  /** In epoch milliseconds: since when such jobs have moved nothing, and when late rows last called for one. */
+  /** In epoch milliseconds: when that job ran, since when such jobs have moved nothing, and when late rows last got one. */
+  looked_at?: number | undefined;
   stalled_at?: number | undefined;
   corrected_at?: number | undefined;
   at: number;

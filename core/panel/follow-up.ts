@@ -9,7 +9,8 @@ export type StreamSource = Pick<StreamRecord, "dataset" | "table" | "time_zone" 
 // A step of trips moves a forecast at once. An hour of readings only feeds monitoring and training.
 const FOLLOW_AFTER_SECONDS: Record<PanelTable, number> = { trips: 2, readings: 30 };
 // Rows from a fast clock ask for job after job, and move nothing. Each then waits as long as that has gone on.
-const LONGEST_WAIT_SECONDS = 120;
+const LONGEST_WAIT = 2 * MINUTE;
+const STALL_FORGOTTEN_AFTER = 3 * MINUTE;
 // Late rows never stop coming. Those that get no job of their own are taken in by the next step's.
 const CORRECT_EVERY = 10 * MINUTE;
 // In `followed_until` while a job is being sent. A job that begins puts 0 there.
@@ -32,8 +33,9 @@ export async function followUp({ catalog, jobs }: Stores, source: StreamSource, 
     return now?.hour === hour && at - now.at < 10 * MINUTE ? undefined : record;
   });
   if (marked?.followed_until !== SENDING) return;
-  const stalledSeconds = Math.min(LONGEST_WAIT_SECONDS, (Date.now() - (marked.stalled_at ?? Infinity)) / 1000);
-  const delay = Math.max(FOLLOW_AFTER_SECONDS[table], Math.floor(stalledSeconds / 2));
+  const { looked_at = 0, stalled_at = looked_at } = marked;
+  const stalled = Date.now() - looked_at < STALL_FORGOTTEN_AFTER ? Math.min(LONGEST_WAIT, looked_at - stalled_at) : 0;
+  const delay = Math.max(FOLLOW_AFTER_SECONDS[table], Math.floor(stalled / 1000));
   await jobs.send({ job: "streamed", dataset, table }, delay);
   const followed_until = Date.now() + 1000 * delay + MINUTE;
   await catalog.change<StreamRecord>(key, (now) =>
@@ -56,7 +58,10 @@ export async function noteWatermark(
 ): Promise<void> {
   const closes_at = time === null ? undefined : floorTo(time, step) + step + lateness_minutes * MINUTE;
   await catalog.change<StreamRecord>(streamKey(dataset, table), (now) => {
-    const stalled_at = now?.closes_at === closes_at ? (now?.stalled_at ?? Date.now()) : undefined;
-    return now && { ...now, watermark_at: time ?? undefined, closes_at, stalled_at };
+    if (!now) return undefined;
+    const looked_at = Date.now();
+    const goesOn = now.closes_at === closes_at && looked_at - (now.looked_at ?? 0) < STALL_FORGOTTEN_AFTER;
+    const stalled_at = goesOn ? (now.stalled_at ?? looked_at) : undefined;
+    return { ...now, watermark_at: time ?? undefined, closes_at, looked_at, stalled_at };
   });
 }

@@ -6,7 +6,7 @@ export interface Progress {
   trained?: string;
   trained_at?: number;
   prepared?: string;
-  /** The version, its widening and the fingerprint, at the last publication. */
+  /** The version, its conformal factor and the fingerprint, at the last publication. */
   published?: string;
   /** The version that models/{predictor}/latest/ holds. */
   copied?: string;

@@ -69,7 +69,8 @@ function reading(stack: Inventory, batchSize: number, name: keyof typeof READERS
   const shards = typeof given === "number" ? given : Math.max(4, perSecond / RECORDS_PER_SHARD);
   const batches = SECONDS * Math.max(Math.min(perSecond, shards), perSecond / batchSize);
   const seconds = batches * ASSUMED.secondsPerStreamBatch + perSecond * SECONDS * ASSUMED.secondsPerStreamRecord;
-  const files = { objectWrites: objects * batches, objectReads: objects * batches };
+  // Each batch also marks its day for the panel.
+  const files = { objectWrites: objects * batches, objectReads: objects * batches, tableWrites: batches };
   return [putting(stack, stream, perSecond), invoking(stack, name, batches, seconds), files];
 }
 

@@ -95,7 +95,7 @@ export function signalsOf(service: Service, { stage, settings }: Plan): Signal[]
     },
     {
       title: "Longest invocation",
-      metrics: eachOf(["ingest", "jobs", "plan", "publish"], (name) =>
+      metrics: eachOf(["ingest", "jobs", "panel", "plan", "publish"], (name) =>
         functions[name].metricDuration({ statistic: "Maximum" }),
       ),
     },

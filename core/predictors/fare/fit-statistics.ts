@@ -85,7 +85,7 @@ function withStatistics(statistics: FareStatistics, { routes, pickups, dropoffs 
 }
 
 export function fitStatistics(history: History, before: number): Promise<FareStatistics> {
-  return history.cached(`fare memory ${before}`, async () => {
+  return history.cached(`fare statistics ${before}`, async () => {
     const { duck } = history;
     const pool = await poolBefore(history, before);
     const [fares] = await duck.all<{ typical: number | null; local: number | null }>(
@@ -110,9 +110,9 @@ export function fitStatistics(history: History, before: number): Promise<FareSta
   });
 }
 
-/** For each fold of the pool, the memory of the other folds, so that no training row's features hold its own fare. */
+/** For each fold of the pool, the statistics of the other folds, so that no training row's features hold its own fare. */
 export function fitStatisticsByFold(history: History, before: number): Promise<FareStatistics[]> {
-  return history.cached(`fare memory by fold ${before}`, async () => {
+  return history.cached(`fare statistics by fold ${before}`, async () => {
     const [{ table }, whole] = [await poolBefore(history, before), await fitStatistics(history, before)];
     const statisticsByFold: FareStatistics[] = [];
     for (let fold = 0; fold < FOLDS; fold++) {

@@ -43,8 +43,8 @@ export async function reachBack(
 }
 
 function dayLevels({ duck }: History, trips: string): Promise<DayLevel[]> {
-  const ratios = `SELECT pickup_time::DATE AS day, ln(fare / usual) AS ratio FROM ${trips}
-    JOIN (SELECT pickup_place, dropoff_place, median(fare) AS usual FROM ${trips} GROUP BY ALL HAVING count(*) >= 5)
+  const ratios = `SELECT pickup_time::DATE AS day, ln(fare / route_median) AS ratio FROM ${trips}
+    JOIN (SELECT pickup_place, dropoff_place, median(fare) AS route_median FROM ${trips} GROUP BY ALL HAVING count(*) >= 5)
     USING (pickup_place, dropoff_place)`;
   // Meters count in steps, on which a median alone would stick.
   return duck.all<DayLevel>(

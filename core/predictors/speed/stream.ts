@@ -32,7 +32,7 @@ async function shadowRecords(dataset: string, moments: Moment[], services: Servi
     const shadow = await services.models.shadow<SpeedStatistics>(dataset, "speed");
     return shadow ? recordsFor(moments, await predictSpeeds(moments, shadow, services.settings)) : [];
   } catch (error) {
-    // A model on trial must never hold up the one that serves.
+    // A shadow model must never hold up the one that serves.
     services.log.warn("The staging model could not run in shadow", { dataset, error: messageOf(error) });
     return [];
   }

@@ -70,7 +70,7 @@ async function quoteIn(
     return {
       ...price,
       model_version: model.version,
-      ...asked[row]!.places,
+      ...asked[row]!.asSent,
       features: trip.windows ? "live" : "historical",
       inputs,
       route_trips: index.route(index.placeAt(trip.pickupPlace), index.placeAt(trip.dropoffPlace))?.[2] ?? 0,

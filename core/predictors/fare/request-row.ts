@@ -41,7 +41,7 @@ export interface AskedTrip {
   /** Undefined if the columns' names do not say. */
   places: PlaceKind | undefined;
   /** The two places, under the names and with the values that were sent. */
-  places: Record<string, string | number>;
+  asSent: Record<string, string | number>;
   resolve(places: PlaceKind, clock: Clock): FareTrip;
 }
 
@@ -110,7 +110,7 @@ function askedTrip(sent: Partial<Record<Field, Sent>>, where: string): AskedTrip
 
   return {
     places: PLACE_KINDS[from.rank],
-    places: { [from.name]: from.value as string | number, [to.name]: to.value as string | number },
+    asSent: { [from.name]: from.value as string | number, [to.name]: to.value as string | number },
     resolve(places, clock) {
       const placeOf = (given: Sent): string =>
         canonicalPlace(given.value, places) ??

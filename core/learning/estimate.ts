@@ -115,11 +115,12 @@ export function withIntervals(
     new Float64Array(examples.count),
     new Float64Array(examples.count),
   ];
+  const factor = conformalFactor * (targetModel.intervalFactor ?? 1);
   for (let row = 0; row < examples.count; row++) {
     const errorScale = errorScales[row]!;
     const band = bandFor(calibration, examples.stratum[row]!, errorScale, level, targetModel.tolerance);
-    lower[row] = within(point[row]! + band.lower * errorScale * conformalFactor, targetModel.bounds);
-    upper[row] = within(point[row]! + band.upper * errorScale * conformalFactor, targetModel.bounds);
+    lower[row] = within(point[row]! + band.lower * errorScale * factor, targetModel.bounds);
+    upper[row] = within(point[row]! + band.upper * errorScale * factor, targetModel.bounds);
     confidence[row] = band.within ?? Number.NaN;
   }
   return { point, lower, upper, confidence };

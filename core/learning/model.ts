@@ -49,6 +49,8 @@ export interface TargetModel {
   errorScale(prediction: number, examples: Examples, row: number): number;
   /** A model of the size of the error, in units of `errorScale`, to multiply `errorScale` by. Its output must be positive. */
   errorScaleModel?: Candidate;
+  /** Its calibrated intervals are multiplied by this, where validation holds too few independent errors to be trusted. */
+  intervalFactor?: number;
   /** `confidence` is the calibrated chance of being within this much of the actual value. */
   tolerance?: number;
   /** The examples whose intervals are judged; all if absent. */

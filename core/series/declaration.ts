@@ -25,7 +25,7 @@ export const count = (column: "pickups" | "dropoffs"): Measure => ({
 });
 
 /** Horizons that share a target model and a calibration. */
-export interface Band {
+export interface Band extends Pick<TargetModel, "intervalFactor"> {
   name?: string;
   /** In steps, both included. */
   first: number;

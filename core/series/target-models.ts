@@ -33,6 +33,7 @@ export async function plansOf(declared: SeriesDeclaration, history: History, lay
           target,
           features,
           horizons: [inUnits(band.first), inUnits(band.last)],
+          intervalFactor: band.intervalFactor,
           candidates: band.candidates ?? declared.candidates,
           ensembles: band.ensembles ?? declared.model?.ensembles,
         };

@@ -11,7 +11,7 @@ export interface Track {
   sumBefore: Float64Array;
   knownBefore: Int32Array;
   /** What `SeriesView.cached` has worked out, by its function. */
-  derived: { derive: unknown; values: Float32Array }[];
+  derived: Map<unknown, Float32Array>;
   /** From the step `clearAt` on, the series is known to have opened, and is seen without the zeros before that. */
   openings: { clearAt: number; track: Track }[];
 }
@@ -27,7 +27,7 @@ export function trackOf(values: Float64Array, unreported: Float64Array[]): Track
     sumBefore[at + 1] = sum;
     knownBefore[at + 1] = known;
   }
-  return { values, unreported, sumBefore, knownBefore, derived: [], openings: [] };
+  return { values, unreported, sumBefore, knownBefore, derived: new Map(), openings: [] };
 }
 
 const OPENING = { busyHours: 12, within: 2 * DAY };

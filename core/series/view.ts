@@ -76,6 +76,10 @@ export class PanelView {
   }
 }
 
+type Derive = (past: SeriesView, step: number) => number;
+
+const NOTHING = new Float32Array();
+
 /** One measure of one series, as it was known at the origin. It throws a LeakError on anything later. */
 export class SeriesView {
   readonly panel: PanelView;
@@ -89,6 +93,9 @@ export class SeriesView {
   readonly #unreported: Float64Array[];
   /** The newest step that has been reported in full. */
   readonly #settled: number;
+  /** The function that `cached` was last given, and its values. */
+  #derive: Derive | undefined;
+  #derived: Float32Array = NOTHING;
 
   constructor(
     panel: PanelView,
@@ -143,16 +150,25 @@ export class SeriesView {
    * `derive(past, step)` in single precision, from the steps up to `through` alone. Once those are settled it is the same
    * from every origin, and is worked out once.
    */
-  cached(derive: (past: SeriesView, step: number) => number, step: number, through: number): number {
+  cached(derive: Derive, step: number, through: number): number {
+    // Kept this short so that it is inlined: it is the innermost call of most features.
+    const value = derive === this.#derive && through <= this.#settled ? this.#derived[step]! : 0;
+    return value === 0 ? this.#workOut(derive, step, through) : value;
+  }
+
+  #workOut(derive: Derive, step: number, through: number): number {
     if (through > this.#settled) return Math.fround(derive(this, step));
-    const { derived } = this.#track;
-    let at = 0;
-    while (at < derived.length && derived[at]!.derive !== derive) at++;
-    derived[at] ??= { derive, values: new Float32Array(this.#values.length) };
-    const { values } = derived[at]!;
-    if (values[step] === 0)
-      values[step] = derive(new SeriesView(this.panel, this.measure, this.series, this.#track, through, []), step);
-    return values[step]!;
+    if (derive !== this.#derive) {
+      const { derived } = this.#track;
+      if (!derived.has(derive)) derived.set(derive, new Float32Array(this.#values.length));
+      this.#derive = derive;
+      this.#derived = derived.get(derive)!;
+    }
+    if (this.#derived[step] === 0) {
+      const settled = new SeriesView(this.panel, this.measure, this.series, this.#track, through, []);
+      this.#derived[step] = derive(settled, step);
+    }
+    return this.#derived[step]!;
   }
 
   #check(step: number): void {

@@ -66,7 +66,7 @@ it("lists every command, route and setting", () => {
 it("has an example predictor that beats its baseline, and gets a report like the others", async () => {
   const folder = mkdtempSync(join(tmpdir(), "example-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const { trips } = await writeSampleFiles(folder, {
+  const { zones, trips } = await writeSampleFiles(folder, {
     tripDays: 40,
     tripsPerDay: 3000,
     readingDays: 1,
@@ -74,13 +74,14 @@ it("has an example predictor that beats its baseline, and gets a report like the
   });
   await using result = await backtest({
     predictor: dropoffs,
-    paths: trips,
+    paths: [zones, ...trips],
     from: parseLocal("2025-06-23"),
     settings,
     startFitter: startLocalFitter,
   });
   const summary = summariseBacktest(result);
-  expect(summary.targets.dropoffs.mae).toBeLessThan(0.9 * summary.targets.dropoffs.baseline.mae);
+  // The generated counts are Poisson, so even their true means would beat a mean of five weeks by under a tenth.
+  expect(summary.targets.dropoffs.mae).toBeLessThan(0.98 * summary.targets.dropoffs.baseline.mae);
   expect(Math.abs(summary.targets.dropoffs.coverage - 95)).toBeLessThan(2.5);
 
   const page = backtestPage(result, { ...summary, dataset: "<script>" });

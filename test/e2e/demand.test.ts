@@ -1,20 +1,23 @@
 import { existsSync } from "node:fs";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { type Session, sessionOn } from "../../cli/session.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { type Duck, openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";
-import { formatTime, HOUR, parseLocal } from "../../core/time/clock.ts";
+import { formatTime, HOUR, MINUTE, parseLocal } from "../../core/time/clock.ts";
 import { startStack, type TestStack } from "./stack.ts";
 
 const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");
+const ROOT = join(import.meta.dirname, "../..");
 const END = parseLocal("2024-02-01");
 const hoursOn = (hours: number) => formatTime(END + hours * HOUR);
 
 let stack: TestStack;
 let session: Session;
 let duck: Duck;
+let example: string;
 let files: { dropped: string; replayed: string };
 
 async function tripFiles() {
@@ -32,15 +35,64 @@ async function tripFiles() {
 const get = (path: string) => session.api<Record<string, never>>(path);
 
 beforeAll(async () => {
-  [stack, duck] = await Promise.all([startStack({ predictors: ["demand"] }), openDuck()]);
+  duck = await openDuck();
+  // A copy outside the checkout, as a user's own would be, which a test can then change.
+  example = join(duck.folder, "dropoffs.mts");
+  const source = await readFile(join(ROOT, "examples/dropoffs/index.ts"), "utf8");
+  await writeFile(example, source.replace("../..", ROOT));
+  stack = await startStack({ predictors: ["demand", "dropoffs"], modules: [example] });
   session = sessionOn(stack);
   files = await tripFiles();
   await stack.json("drop", files.dropped, "--wait");
 });
 
 afterAll(async () => {
-  await duck?.[Symbol.asyncDispose]();
   await stack?.stop();
+  await duck?.[Symbol.asyncDispose]();
+});
+
+describe("the example predictor, deployed from its declaration", () => {
+  it("is listed, and ranks its series by their predicted totals", async () => {
+    const ranked = await get("/series/dropoffs?limit=3");
+    expect(await get("/series")).toEqual({
+      predictors: [{ name: "dropoffs", title: "Drop-offs", targets: ["dropoffs"], datasets: [ranked.dataset] }],
+    });
+    expect(ranked).toMatchObject({ target: "dropoffs", data_through: hoursOn(-1), step_minutes: 60 });
+    const totals = ranked.series.map(({ total }) => total);
+    expect([totals.length, totals]).toEqual([3, totals.toSorted((a, b) => b - a)]);
+    const { predictions } = await get(`/series/dropoffs/${ranked.series[0].series_id}`);
+    expect(predictions.reduce((sum, { prediction }) => sum + prediction, 0)).toBeCloseTo(totals[0], 2);
+  });
+
+  it("gives a zone's next 24 hours beside the drop-offs that the file holds", async () => {
+    const { actuals, predictions, series_id, borough } = await get("/series/dropoffs/74");
+    expect([series_id, borough]).toEqual(["74", "Manhattan"]);
+    expect(predictions.map(({ time, horizon }) => [time, horizon])).toEqual(
+      Array.from({ length: 24 }, (_, at) => [hoursOn(at), at + 1]),
+    );
+    for (const { lower, prediction, upper } of predictions)
+      expect(lower <= prediction && prediction < upper).toBe(true);
+    const [{ value }] = await duck.all(`SELECT count(*) AS value FROM ${sqlText(files.dropped)}
+      WHERE "DOLocationID" = 74 AND fare_amount > 0 AND date_trunc('hour', lpep_dropoff_datetime) = '${hoursOn(-6)}'`);
+    expect(value).toBeGreaterThan(0);
+    expect(actuals.at(-6)).toEqual({ time: hoursOn(-6), value });
+  });
+
+  it("has a fitted version in the registry, which the command line shows", async () => {
+    const { models } = await get("/models?predictor=dropoffs");
+    expect(models[0].versions.at(-1).gate.checks.map(({ check }) => check)).toContain("baseline");
+    expect((await stack.streetcast("models", "list", "dropoffs")).stdout).toContain(
+      (await get("/series/dropoffs")).model_version,
+    );
+  });
+
+  it.each([
+    ["/series/demand", /No series predictor is named "demand"/],
+    ["/series/dropoffs?target=pickups", /Choose from dropoffs/],
+    ["/series/dropoffs/999", /no series "999"/],
+  ])("refuses %s", async (path, message) => {
+    await expect(get(path)).rejects.toThrow(message);
+  });
 });
 
 describe("demand, deployed", () => {
@@ -48,6 +100,7 @@ describe("demand, deployed", () => {
     const answer = await get("/demand/74");
     expect(answer).toMatchObject({
       data_through: hoursOn(-1),
+      step_minutes: 60,
       notice: null,
       model_version: expect.stringMatching(/^v\d{8}-\d+$/),
     });
@@ -89,7 +142,8 @@ describe("demand, deployed", () => {
   it("moves forward as replayed trips complete hours, with the same model", async () => {
     const before = await get("/demand/74");
     const { last } = await stack.json<{ last: string }>("replay", files.replayed, "--speed", "max", "--limit", "400");
-    const unfinished = Math.floor((parseLocal(last) - END) / HOUR);
+    // The watermark trails the newest trip by the allowed lateness.
+    const unfinished = Math.floor((parseLocal(last) - 30 * MINUTE - END) / HOUR);
     expect(unfinished).toBeGreaterThan(5);
     await expect
       .poll(async () => (await get("/demand/74")).data_through, { timeout: 180_000, interval: 500 })
@@ -101,5 +155,21 @@ describe("demand, deployed", () => {
     const [{ trips }] = await duck.all(`SELECT count(*) AS trips FROM ${sqlText(files.replayed)}
       WHERE "PULocationID" = 74 AND fare_amount > 0 AND date_trunc('hour', lpep_pickup_datetime) = '${after.data_through}'`);
     expect(after.actuals.at(-1)).toEqual({ hour: after.data_through, trips });
+  });
+});
+
+describe("the example predictor, as data and code move on", () => {
+  it("is scored on what it served, once a whole day has come true", async () => {
+    await stack.json("replay", files.replayed, "--speed", "max", "--limit", "2500");
+    const live = async () => (await get("/models?predictor=dropoffs")).models[0].live.days;
+    await expect
+      .poll(live, { timeout: 180_000, interval: 1000 })
+      .toContainEqual(expect.objectContaining({ day: "2024-02-01", target: "dropoffs", source: "logged" }));
+  });
+
+  it("is deployed again by `up` when its file changes", async () => {
+    await writeFile(example, (await readFile(example, "utf8")).replace('"Drop-offs"', '"Arrivals"'));
+    await stack.json("up");
+    expect((await get("/series")).predictors[0].title).toBe("Arrivals");
   });
 });

@@ -3,6 +3,7 @@ import type { Band } from "../../series/declaration.ts";
 /** The days that the models correct, and that smoothing tells apart by its fast level and last year's events. */
 export const NEAR_DAYS = 7;
 export const MOST_DAYS = 120;
+export const MOST_VALIDATION_WEEKS = 24;
 
 /** Further ahead, the last few days say nothing more, so smoothing stands alone against the baseline. */
 const far = (first: number, last: number): Band => ({
@@ -12,6 +13,9 @@ const far = (first: number, last: number): Band => ({
   window: NEAR_DAYS,
   candidates: [],
   ensembles: [{}],
+  // Forecasts from d days away err together for d days, so validation holds only n = days / d independent errors. A
+  // prediction interval from n samples is wider than theirs by sqrt(1 + 1 / n).
+  intervalFactor: Math.sqrt(1 + (first + last) / 2 / (7 * MOST_VALIDATION_WEEKS)),
 });
 
 /** Each has intervals calibrated on its own errors. */

@@ -3,9 +3,9 @@ import type { History } from "../../panel/history.ts";
 import type { Splits } from "../../series/splits.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { DAY, WEEK } from "../../time/clock.ts";
+import { MOST_VALIDATION_WEEKS } from "./bands.ts";
 import { clamp } from "./vectors.ts";
 
-const MOST_VALIDATION_WEEKS = 24;
 const FEWEST_WEEKS_FOR_TWO_FOLDS = 8;
 
 /** Where smoothing starts, for data that ends at `end`. It moves once a year, so that most cut-offs share one run. */

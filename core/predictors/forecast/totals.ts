@@ -2,7 +2,7 @@ import { bandFor, calibrate } from "../../learning/calibration.ts";
 import { featureOf } from "../../learning/examples.ts";
 import type { Model, Predicted } from "../../learning/model.ts";
 import type { SeriesInfo } from "../../series/view.ts";
-import { bandAt, NEAR_DAYS } from "./bands.ts";
+import { BANDS, bandAt, NEAR_DAYS } from "./bands.ts";
 import { TARGETS, type Target } from "./measures.ts";
 import { type Amounts, NO_AMOUNTS, rounded, setAmounts } from "./records.ts";
 import { sumOf } from "./vectors.ts";
@@ -90,7 +90,9 @@ export function totalsOf(
       );
     const byBand = Map.groupBy(byDay(validated), ({ horizon = 1 }) => bandAt(horizon));
     for (const day of byDay(sums)) {
-      const multiple = reachOf(byBand.get(bandAt(day.horizon ?? 1)) ?? [], level) * model.conformalFactor;
+      const band = bandAt(day.horizon ?? 1);
+      const multiple =
+        reachOf(byBand.get(band) ?? [], level) * model.conformalFactor * (BANDS[band]!.intervalFactor ?? 1);
       const reach = multiple * errorScaleOf(day);
       if (!totals.has(day.time)) totals.set(day.time, { time: day.time, ...NO_AMOUNTS });
       setAmounts(

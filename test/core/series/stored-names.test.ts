@@ -1,0 +1,21 @@
+import { expect, it } from "vitest";
+import { currentName } from "../../../core/learning/bundle.ts";
+import { DEMAND } from "../../../core/predictors/demand/index.ts";
+import { FORECAST } from "../../../core/predictors/forecast/index.ts";
+import { featureNames } from "../../../core/series/examples.ts";
+
+// As bundles of format 1 list them. A name that is not found would reach the model as an absent value, with no error.
+const STORED = {
+  forecast: `horizon_days weekday weekend holiday day_kind month trips_mean_30 revenue_mean_30 rush_hour_share
+    mean_distance_miles mean_speed_mph same_day_last_week_ratio revenue_mean_7_ratio trips_mean_7_ratio yesterday_ratio
+    expected_ratio fast_level_ratio slow_level_ratio city_surprise unrest usual_error`,
+  demand: `past_weeks past_weeks_median like_days holiday_like_days last_week two_weeks_ago around_last_week yesterday
+    around_yesterday past_days around_past_days last_hour last_hour_damped hour_before_last pace_3h pace_8h pace_24h
+    pace_72h pace_168h holiday usual zone_level hour hours_ahead past_weeks_scatter usual_hour_before usual_hour_after
+    last_hour_pickups last_hour_usual`,
+};
+
+it.each([FORECAST, DEMAND])("finds each feature that a released $name model was fitted on", (declared) => {
+  const names = featureNames(declared);
+  expect(STORED[declared.name].split(/\s+/).map((stored) => currentName(stored, names))).toEqual(names);
+});

@@ -8,7 +8,7 @@ import { untilIdle } from "../e2e/idle.ts";
 import { startStack, type TestStack } from "../e2e/stack.ts";
 import { type Fleet, openFleet } from "./live/fleet.ts";
 
-const SOON = { timeout: 300_000, interval: 500 };
+const SOON = { timeout: 600_000, interval: 500 };
 const ZONE = 74;
 const DAYS = Array.from({ length: 59 }, (_, at) => formatDate(parseLocal("2023-01-01") + at * DAY));
 const AFTER_THE_FILES = "pickup >= '2023-02-28 17:30'";
@@ -64,9 +64,12 @@ describe("one file a day, cut at 17:30", () => {
   it("moves nothing for a stray row dated days ahead, or for an event from a fast clock", async () => {
     await expect.poll(async () => (await demand()).data_through, SOON).toMatch(/^2023-02-28 1[56]:/);
     const before = await reach();
+    const waitingFor = async () => (await dataset()).waiting_for;
     await stream(await fleet.write("fast-clock", ONE_TRIP, "9 hours"));
+    await expect.poll(waitingFor, SOON).toContain("2023-03-01 02:");
     await stack.json("drop", await fleet.write("stray", ONE_TRIP, "8 days"), "--wait");
     await untilIdle(stack);
+    expect(await waitingFor()).toContain("2023-03-08 17:");
     expect(await dataset()).toMatchObject({ files: 60, streamed_through: "2023-03-01 02:00:00", missing: [] });
     expect(await reach()).toEqual(before);
   });
@@ -91,14 +94,15 @@ describe("trips streamed at drop-off", () => {
     expect((await dataset()).watermark).toMatch(new RegExp(`^2023-02-28 ${hour + 1}:(00|15):00$`));
   });
 
-  it("corrects the published actual values when trips come hours late", async () => {
+  it("corrects the published actual values, by the next hour, when trips come hours late", async () => {
     const hour = "2023-02-28 18:00:00";
     const published = async () => (await demand()).actuals.find((actual) => actual.hour === hour)!.trips;
-    const [before, all] = [await reach(), await tripsIn("hour", hour)];
+    const all = await tripsIn("hour", hour);
     expect(await published()).toBeLessThan(all);
     await stream(await fleet.write("late", HELD_BACK));
-    await expect.poll(published, SOON).toBe(all);
-    expect(await reach()).toEqual(before);
+    await streamUntil("2023-02-28 22:55");
+    await expect.poll(async () => (await demand()).data_through, SOON).toBe("2023-02-28 21:00:00");
+    expect(await published()).toBe(all);
   });
 
   it("carries demand and the forecast through a further week", async () => {

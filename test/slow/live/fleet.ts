@@ -6,10 +6,13 @@ import { type Duck, sqlText } from "../../../core/stores/duck.ts";
 
 const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");
 
+// Upper Manhattan has half of the green trips. Each file starts a training, and one borough's takes a quarter of the time.
+const ZONES = [41, 42, 43, 74, 75, 166];
+
 async function monthlyFiles(folder: string): Promise<string[]> {
   if (existsSync(GREEN)) return ["01", "02", "03"].map((month) => join(GREEN, `green_tripdata_2023-${month}.parquet`));
   console.warn(`Skipped the real green trips, since ${GREEN} is absent: generated ones stand in.`);
-  const size = { until: "2023-03-09", tripDays: 67, tripsPerDay: 2200, readingDays: 1, profileFiles: 1 };
+  const size = { until: "2023-03-09", tripDays: 67, tripsPerDay: 4000, readingDays: 1, profileFiles: 1 };
   return (await writeSampleFiles(join(folder, "generated"), size)).trips;
 }
 
@@ -27,7 +30,7 @@ export async function openFleet(duck: Duck): Promise<Fleet> {
       "DOLocationID", trip_distance, fare_amount, total_amount
     FROM read_parquet([${files}], union_by_name = true, hive_partitioning = false)
     WHERE pickup >= '2023-01-01' AND dropoff > pickup AND dropoff < pickup + INTERVAL 3 HOUR
-      AND zone < 264 AND fare_amount BETWEEN 1 AND 500`);
+      AND zone IN (${ZONES.join(", ")}) AND fare_amount BETWEEN 1 AND 500`);
   const folder = join(duck.folder, "dataset=green");
   await mkdir(folder);
   return {

@@ -1,5 +1,5 @@
 import { TABLES } from "../core/intake/tables.ts";
-import { FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
+import { columnsOf, FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
 import { STREAMED } from "../core/panel/sources.ts";
 import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
 import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
@@ -34,14 +34,10 @@ const BY_YEAR_MONTH_DAY = {
   day: { type: "integer", range: "1,31", digits: "2" },
 };
 
-const featureTable = ({ name, timeColumn, features }: FeatureTable): LakeTable => ({
-  folder: `features/${name}`,
+const featureTable = (table: FeatureTable): LakeTable => ({
+  folder: `features/${table.name}`,
   partitions: BY_MONTH,
-  columns: {
-    zip: "VARCHAR",
-    [timeColumn]: "TIMESTAMP",
-    ...Object.fromEntries(Object.entries(features).map(([feature, { type }]) => [feature, type])),
-  },
+  columns: columnsOf(table),
 });
 
 /** `zone_id` is a number for TLC zones and text for other places, and a table's column has one type. */

@@ -9,13 +9,13 @@ import numpy as np
 import onnx
 
 from .families import FAMILIES
-from .spec import IR_VERSION, Spec, read_cases
+from .spec import IR_VERSION, Spec, read_examples
 
 
 def fit(spec: Spec) -> dict[str, Any]:
     width = spec["width"]
-    validation = read_cases(spec["validation"], width) if spec["validation"] else None
-    fitted = FAMILIES[spec["family"]](spec, read_cases(spec["train"], width), validation)
+    validation = read_examples(spec["validation"], width) if spec["validation"] else None
+    fitted = FAMILIES[spec["family"]](spec, read_examples(spec["train"], width), validation)
     fitted.onnx.ir_version = IR_VERSION
     # The converters name graphs at random, and the same data should give the same bytes.
     fitted.onnx.graph.name = spec["family"]
@@ -24,7 +24,7 @@ def fit(spec: Spec) -> dict[str, Any]:
     return {
         "rounds": fitted.rounds,
         "importances": (importances / (importances.sum() or 1)).tolist(),
-        "check": fitted.model.predict(read_cases(spec["check"], width).features).tolist(),
+        "check": fitted.model.predict(read_examples(spec["check"], width).features).tolist(),
     }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import onnx
 
 from . import network, network_export
-from .spec import ML_OPSET, OPSET, SEED, Cases, Fitted, Spec
+from .spec import ML_OPSET, OPSET, SEED, Examples, Fitted, Spec
 
 
 def with_float32_thresholds(model_text: str) -> str:
@@ -24,7 +24,7 @@ def with_float32_thresholds(model_text: str) -> str:
     return re.sub(r"(?m)^threshold=(.*)$", floored, re.sub(r"(?m)^tree_sizes=.*\n", "", model_text))
 
 
-def fit_lightgbm(spec: Spec, train: Cases, validation: Cases | None) -> Fitted:
+def fit_lightgbm(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
     import lightgbm
     from onnxmltools import convert_lightgbm
     from onnxmltools.convert.common.data_types import FloatTensorType
@@ -47,7 +47,7 @@ def fit_lightgbm(spec: Spec, train: Cases, validation: Cases | None) -> Fitted:
     return Fitted(model, exported, model.feature_importance("gain"), model.current_iteration())
 
 
-def fit_catboost(spec: Spec, train: Cases, validation: Cases | None) -> Fitted:
+def fit_catboost(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
     from catboost import CatBoostRegressor, Pool
 
     rounds = {"iterations": spec["rounds"]} if spec["rounds"] else {}
@@ -62,7 +62,7 @@ def fit_catboost(spec: Spec, train: Cases, validation: Cases | None) -> Fitted:
     return Fitted(model, onnx.load(spec["onnx"]), model.get_feature_importance(thread_count=1), model.tree_count_)
 
 
-def fit_imputed(steps: list[Any], spec: Spec, train: Cases) -> tuple[Any, onnx.ModelProto]:
+def fit_imputed(steps: list[Any], spec: Spec, train: Examples) -> tuple[Any, onnx.ModelProto]:
     """A forest that met NaN exports without complaint and then predicts wrongly, so the gaps are filled first."""
     from skl2onnx import to_onnx
     from sklearn.impute import SimpleImputer
@@ -77,14 +77,14 @@ def fit_imputed(steps: list[Any], spec: Spec, train: Cases) -> tuple[Any, onnx.M
     )
 
 
-def fit_forest(spec: Spec, train: Cases, _validation: Cases | None) -> Fitted:
+def fit_forest(spec: Spec, train: Examples, _validation: Examples | None) -> Fitted:
     from sklearn.ensemble import RandomForestRegressor
 
     forest = RandomForestRegressor(**{**spec["parameters"], "random_state": SEED, "n_jobs": 1})
     return Fitted(*fit_imputed([forest], spec, train), forest.feature_importances_)
 
 
-def fit_linear(spec: Spec, train: Cases, _validation: Cases | None) -> Fitted:
+def fit_linear(spec: Spec, train: Examples, _validation: Examples | None) -> Fitted:
     from sklearn.linear_model import Ridge
     from sklearn.preprocessing import StandardScaler
 
@@ -93,13 +93,13 @@ def fit_linear(spec: Spec, train: Cases, _validation: Cases | None) -> Fitted:
     return Fitted(*fit_imputed([StandardScaler(), ridge], spec, train), np.abs(ridge.coef_))
 
 
-def fit_network(spec: Spec, train: Cases, _validation: Cases | None) -> Fitted:
+def fit_network(spec: Spec, train: Examples, _validation: Examples | None) -> Fitted:
     model = network.fit_networks(train, **spec["parameters"])
     reach = np.sum([np.square(layers[0][0][: spec["width"]]).sum(axis=1) for layers in model.members], axis=0)
-    return Fitted(model, network_export.to_onnx(model), reach * np.isfinite(model.encode.spread))
+    return Fitted(model, network_export.to_onnx(model), reach * np.isfinite(model.encode.scale))
 
 
-FAMILIES: dict[str, Callable[[Spec, Cases, Cases | None], Fitted]] = {
+FAMILIES: dict[str, Callable[[Spec, Examples, Examples | None], Fitted]] = {
     "lightgbm": fit_lightgbm,
     "catboost": fit_catboost,
     "forest": fit_forest,

@@ -12,7 +12,7 @@ network (float[rows, {width}] features) => (float[rows, 1] prediction) {{
     absent = IsNaN(features)
     filled = Where(absent, centre, features)
     centred = Sub(filled, centre)
-    scaled = Div(centred, spread)
+    scaled = Div(centred, scale)
     squashed = Asinh(scaled)
     plain = Cast<to = 11>(squashed)
     precise = Cast<to = 11>(filled)

@@ -32,7 +32,7 @@ class Spec(TypedDict):
 
 
 @dataclass(frozen=True)
-class Cases:
+class Examples:
     features: NDArray[np.float32]
     targets: NDArray[np.float32]
     weights: NDArray[np.float32]
@@ -46,8 +46,8 @@ class Fitted:
     rounds: int | None = None
 
 
-def read_cases(file: CasesFile, width: int) -> Cases:
+def read_examples(file: CasesFile, width: int) -> Examples:
     """The file holds the features row after row, then the targets, then the weights."""
     rows = file["rows"]
     features, targets, weights = np.split(np.fromfile(file["path"], np.float32), [rows * width, rows * (width + 1)])
-    return Cases(features.reshape(rows, width), targets, weights)
+    return Examples(features.reshape(rows, width), targets, weights)

@@ -47,6 +47,12 @@ export const FEATURE_COLUMNS: Columns = Object.fromEntries(
   FEATURE_TABLES.flatMap(({ features }) => Object.entries(features).map(([name, { type }]) => [name, type])),
 );
 
+export const columnsOf = ({ timeColumn, features }: FeatureTable): Columns => ({
+  zip: "VARCHAR",
+  [timeColumn]: "TIMESTAMP",
+  ...Object.fromEntries(Object.entries(features).map(([feature, { type }]) => [feature, type])),
+});
+
 /** What is looked up: the two places, as of the pickup (local milliseconds). */
 export interface Lookup {
   pickupPlace: string;

@@ -1,10 +1,12 @@
+import { sqlTime } from "../../stores/duck.ts";
 import { getJson, type Lake, putJson } from "../../stores/lake.ts";
-import { putQuery } from "../../stores/parquet.ts";
-import { formatMonth, formatTime, HOUR } from "../../time/clock.ts";
+import { lakeRelation, putQuery } from "../../stores/parquet.ts";
+import { DAY, floorTo, formatMonth, formatTime, HOUR } from "../../time/clock.ts";
 import { spanOfMonth } from "../../time/months.ts";
+import { holds } from "../../time/spans.ts";
 import type { History } from "../history.ts";
 import { shortHash } from "../store-file.ts";
-import { FEATURE_TABLES, type FeatureTable } from "./declarations.ts";
+import { columnsOf, FEATURE_TABLES, type FeatureTable } from "./declarations.ts";
 import { windowsSql } from "./windows.ts";
 
 /** One month of one table. A month with no rows has no file. */
@@ -13,6 +15,8 @@ interface Partition {
   mark: string;
   rows: number;
   newest_window: string | null;
+  /** In the month that the watermark is in: its midnight, and a mark of the days before that. */
+  closed?: { before: number; mark: string };
 }
 
 /** What the offline store holds. */
@@ -41,23 +45,38 @@ function windowMarks(history: History): Map<string, string> {
   return new Map([...months].sort().map((month) => [month, markOf(month)]));
 }
 
+/** `earlier` is what the month's file holds. Its windows of closed days are copied, so a stream's hour costs one day's. */
 async function writePartition(
   history: History,
   lake: Lake,
   table: FeatureTable,
   month: string,
   mark: string,
+  earlier: Partition | undefined,
 ): Promise<Partition> {
   const { duck, dataset } = history;
+  const key = partitionKey(dataset, table, month);
   const span = spanOfMonth(month);
-  await history.load("buckets", span.from - HOUR, span.to);
-  await duck.run(`CREATE OR REPLACE TABLE month_windows AS ${windowsSql(table, "buckets", span)}`);
+  const unchanged =
+    earlier?.rows && earlier.closed && earlier.closed.mark === (await history.fingerprintBefore(earlier.closed.before));
+  const from = unchanged ? earlier.closed!.before : span.from;
+  await history.load("buckets", from - HOUR, span.to);
+  const kept = await lakeRelation(lake, duck, unchanged ? [key] : [], columnsOf(table));
+  await duck.run(`CREATE OR REPLACE TABLE month_windows AS FROM ${kept} WHERE ${table.timeColumn} < ${sqlTime(from)}`);
+  await duck.run(
+    `INSERT INTO month_windows BY NAME ${windowsSql(table, "buckets", { from, to: span.to })} ORDER BY ${table.timeColumn}, zip`,
+  );
   const [{ rows, newest }] = (await duck.all(
     `SELECT count(*) AS rows, max(${table.timeColumn}) AS newest FROM month_windows`,
   )) as [{ rows: number; newest: number | null }];
-  const ordered = `FROM month_windows ORDER BY ${table.timeColumn}, zip`;
-  if (rows > 0) await putQuery(lake, duck, partitionKey(dataset, table, month), ordered);
-  return { mark, rows, newest_window: newest === null ? null : formatTime(newest) };
+  if (rows > 0) await putQuery(lake, duck, key, "FROM month_windows");
+  const before = floorTo(history.watermark().time ?? 0, DAY);
+  return {
+    mark,
+    rows,
+    newest_window: newest === null ? null : formatTime(newest),
+    ...(holds(span, before) && { closed: { before, mark: await history.fingerprintBefore(before) } }),
+  };
 }
 
 /** Rewrites the months whose buckets have changed, and removes those that no longer have trips. */
@@ -77,8 +96,9 @@ export async function refreshOffline(history: History, lake: Lake): Promise<void
   for (const table of FEATURE_TABLES) {
     const months: Record<string, Partition> = {};
     for (const [month, mark] of marks) {
-      const kept = stale.includes(month) ? undefined : stored.tables[table.name]?.[month];
-      months[month] = kept ?? (await writePartition(history, lake, table, month, mark));
+      const earlier = stored.unsettled.includes(month) ? undefined : stored.tables[table.name]?.[month];
+      months[month] =
+        earlier && !stale.includes(month) ? earlier : await writePartition(history, lake, table, month, mark, earlier);
     }
     const emptied = stale.filter((month) => !months[month]?.rows);
     await lake.remove(emptied.map((month) => partitionKey(dataset, table, month)));

@@ -82,6 +82,18 @@ describe("the offline store", () => {
     expect(await store.lake.list("zip/")).toEqual([]);
   });
 
+  it("ends the same whether a month's closed days are copied or computed", async () => {
+    const [closed, morning] = [steadyTrips("2024-06-10", "2024-06-12"), steadyTrips("2024-06-12", "2024-06-12 09:00")];
+    const late = [trip("2024-06-11 12:02", 5, 77, "10001")];
+    const stepwise = await newStore();
+    for (const files of [[closed], [closed, morning], [closed, morning, late]]) {
+      const atOnce = await newStore();
+      await stepwise.refresh(...files);
+      await atOnce.refresh(...files);
+      expect(await stepwise.everything()).toEqual(await atOnce.everything());
+    }
+  });
+
   it("is put right when a correction is cut short and then taken back", async () => {
     const store = await newStore();
     await store.refresh(JANUARY);

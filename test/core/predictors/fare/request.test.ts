@@ -127,6 +127,6 @@ describe("a request's row", () => {
 
   it("echoes the places as they were sent", () => {
     const [asked] = ask({ inputs: [{ pulocationid: 74, DOLocationID: "075", lpep_pickup_datetime: VALUES[2] }] });
-    expect(asked).toMatchObject({ places: "tlc", echo: { pulocationid: 74, DOLocationID: "075" } });
+    expect(asked).toMatchObject({ places: "tlc", asSent: { pulocationid: 74, DOLocationID: "075" } });
   });
 });

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { parseSettings } from "../../core/config/settings.ts";
+import { scoresOf } from "../../core/learning/scores.ts";
 import { type Backtest, backtest } from "../../core/pipeline/backtest.ts";
 import { summariseBacktest } from "../../core/pipeline/backtest-summary.ts";
 import { forecast } from "../../core/predictors/forecast/index.ts";
@@ -62,6 +63,26 @@ describe.skipIf(!existsSync(GREEN))("forecasts of green taxis (skipped unless ST
         if (area === "ewr" || area === "staten_island") continue;
         expect.soft(Math.abs(bias), `${target}: bias of ${area}`).toBeLessThanOrEqual(10);
       }
+    }
+  });
+
+  it("beat the baseline, and hold their intervals' level, at each distance up to 70 days", async () => {
+    await using result = await backtest({
+      predictor: forecast,
+      paths: globSync(join(GREEN, "*2022-*.parquet")).sort(),
+      from: parseLocal("2022-08-01"),
+      settings: parseSettings({ forecast: { horizonDays: 70 } }),
+      startFitter: startLocalFitter,
+    });
+    const bands = Map.groupBy(
+      result.predicted,
+      ({ targetModel }) => `${targetModel.target}, days ${targetModel.horizons}`,
+    );
+    expect([result.model.notice, bands.size]).toEqual([null, 10]);
+    for (const [name, predicted] of bands) {
+      const { wape, baseline, coverage } = scoresOf(predicted, 0.95);
+      expect.soft(wape, `${name}: WAPE`).toBeLessThan(baseline.wape!);
+      expect.soft(Math.abs(coverage! - 95), `${name}: coverage less 95`).toBeLessThanOrEqual(2.5);
     }
   });
 });

@@ -101,11 +101,11 @@ describe("with data", () => {
     await writeFile(files.replay.readings, [header, ...late, nextHour].join("\n"));
     const refused = join(folder, `${MARKUP}.csv`);
     await writeFile(refused, "nothing,known\n1,2\n");
-    // A second data set, of two days that lie apart.
+    // A second data set, of two days that lie apart. Each has a trip an hour, since a mere few would be strays.
     const apart = join(folder, "dataset=sample-apart", "apart.csv");
     await mkdir(dirname(apart));
     const trips = ["02", "08"].flatMap((day) =>
-      ["00:10", "12:00", "23:50"].map((time) => `2025-03-${day} ${time}:00,10001,10002,9`),
+      Array.from({ length: 24 }, (_, hour) => `2025-03-${day} ${String(hour).padStart(2, "0")}:30:00,10001,10002,9`),
     );
     await writeFile(apart, ["tpep_pickup_datetime,pickup_zip,dropoff_zip,fare_amount", ...trips].join("\n"));
     const dropped = [files.zones, ...files.trips, files.readings, ...files.profile, refused, apart];
@@ -240,7 +240,17 @@ describe("with data", () => {
     const { rows_kept, set_aside } = await stack.json("check", files.trips[0]);
     expect(rowOf("sample_tripdata_2025-06")).toContain(`${rows_kept.toLocaleString("en-US")} of`);
     expect(rowOf("sample_tripdata_2025-06")).toContain(`${set_aside.fare_not_positive} fare not positive`);
-    expect(await rowsOf("Gaps")).toEqual([["Mar 3, 2025, 00:00", "Mar 8, 2025, 00:00", "5"]]);
+    expect(await rowsOf("Gaps")).toEqual([
+      ["Mar 3, 2025, 00:00", "Mar 8, 2025, 00:00", "5", expect.stringMatching(/^No trips came/)],
+    ]);
+  });
+
+  it("shows a data set's watermark, and what it waits for", async () => {
+    const { waiting_for } = (await api.get("/datasets")).datasets.find(({ dataset }) => dataset === "sample");
+    expect(waiting_for).toMatch(/^Waiting for trips from 2025-07-01/);
+    expect(await page.getByRole("region", { name: "sample", exact: true }).textContent()).toContain(
+      `Complete until Jul 1, 2025, 00:00 (the watermark). ${waiting_for}`,
+    );
   });
 
   it("runs the manual's example of the client", async () => {

@@ -18,6 +18,7 @@ Layers = list[tuple[Floats, Floats]]
 BATCH = 512
 WARM_UP_STEPS = 200
 STATISTICS_FROM = 50_000
+ENCODED_AT_ONCE = 20_000
 CYCLES = (1, 2, 3, 5, 8, 13, 21, 34, 55, 89)
 
 
@@ -31,9 +32,14 @@ class Encoding:
     wave_phases: NDArray[np.float64]
 
     def __call__(self, features: Floats) -> Floats:
-        filled = np.where(np.isnan(features), self.centre, features)
-        waves = np.sin(filled @ self.wave_rates + self.wave_phases)
-        return np.hstack([np.arcsinh((filled - self.centre) / self.scale), waves], dtype=np.float32)
+        encoded = np.empty((len(features), len(self.centre) + len(self.wave_phases)), np.float32)
+        # In slices, since the steps between take five times the matrix's memory.
+        for start in range(0, len(features), ENCODED_AT_ONCE):
+            rows = slice(start, start + ENCODED_AT_ONCE)
+            filled = np.where(np.isnan(features[rows]), self.centre, features[rows])
+            waves = np.sin(filled @ self.wave_rates + self.wave_phases)
+            encoded[rows] = np.hstack([np.arcsinh((filled - self.centre) / self.scale), waves])
+        return encoded
 
 
 def encoding_for(features: Floats, waved: list[int]) -> Encoding:

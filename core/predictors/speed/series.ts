@@ -25,24 +25,28 @@ export function readingAt(series: Series, at: number): Reading {
 }
 
 // One query's rows are sorted, and held twice over while they are copied out.
-const SENSOR_DAYS_AT_ONCE = 6000;
+const SENSOR_DAYS_AT_ONCE = 4000;
 
 async function readSeries(history: History, ids: string[], span: Span): Promise<Series[]> {
-  const result = await history.duck.connection.run(
+  // Streamed: a whole result would hold its memory until the garbage collector, which cannot see its size, came by.
+  const result = await history.duck.connection.stream(
     `SELECT position::DOUBLE, timestamp::DOUBLE, speed, volume, occupancy FROM ${await history.readingsOf(ids, span)}
      JOIN (VALUES ${ids.map((id, at) => `(${sqlText(id)}, ${at})`).join(", ")}) AS wanted (sensor_id, position) USING (sensor_id)
      ORDER BY position, timestamp`,
   );
-  const total = result.rowCount;
-  const [timestamp, speedMph] = [new Float64Array(total), new Float64Array(total)];
-  const [volume, occupancy] = [new Float32Array(total), new Float32Array(total)];
   const counts = new Uint32Array(ids.length);
-  let filled = 0;
+  const chunks: Float64Array[][] = [];
   for await (const chunk of result) {
     for (const position of doublesOf(chunk, 0)) counts[position]!++;
-    for (const [at, column] of [timestamp, speedMph, volume, occupancy].entries())
-      column.set(doublesOf(chunk, at + 1), filled);
-    filled += chunk.rowCount;
+    chunks.push([1, 2, 3, 4].map((column) => doublesOf(chunk, column)));
+  }
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  const [timestamp, speedMph] = [new Float64Array(total), new Float64Array(total)];
+  const [volume, occupancy] = [new Float32Array(total), new Float32Array(total)];
+  let filled = 0;
+  for (const chunk of chunks) {
+    for (const [at, column] of [timestamp, speedMph, volume, occupancy].entries()) column.set(chunk[at]!, filled);
+    filled += chunk[0]!.length;
   }
   const [volumes, occupancies] = [volume, occupancy].map((column) => (column.every(Number.isNaN) ? undefined : column));
   let end = 0;

@@ -2,7 +2,7 @@ import { featureOf } from "../../learning/examples.ts";
 import type { Candidate, TargetModel, Validation } from "../../learning/model.ts";
 import type { History } from "../../panel/history.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { HOUR } from "../../time/clock.ts";
+import { floorTo, HOUR } from "../../time/clock.ts";
 import { FEATURE_NAMES, STRATA } from "./features.ts";
 import { MILES_SQL } from "./meter.ts";
 import { reachBack } from "./pool.ts";
@@ -102,8 +102,9 @@ function recentHours(history: History): Promise<Hour[]> {
   return history.cached("fare hours", async () => {
     if (!history.has("trips")) return [];
     // The data ends at its watermark, not at its last trip, which may be a stray.
-    const end = history.watermark().time;
-    if (end === null) return [];
+    const { time } = history.watermark();
+    if (time === null) return [];
+    const end = floorTo(time, HOUR);
     const days = Math.min(HELD_OUT.mostDays / HELD_OUT.share, history.settings.fare.historyDays);
     const span = { from: await reachBack(history, end, days, ENOUGH_TO_SPLIT), to: end };
     await history.load("trips", span.from, span.to);

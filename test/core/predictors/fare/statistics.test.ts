@@ -75,9 +75,9 @@ describe("the fitted statistics of fares", () => {
   });
 
   it("keeps the files when a short stream follows them years later", async () => {
-    await using history = await historyOf([TRIPS], steadyTrips("2026-06-01 08:00", "2026-06-01 12:00"));
+    await using history = await historyOf([TRIPS], steadyTrips("2026-06-01 08:00", "2026-06-01 16:00"));
     const validation = (await fare.validation(history))!;
-    expect(validation).toMatchObject({ fitFrom: START, end: at("2026-06-01 11:00") });
+    expect(validation).toMatchObject({ fitFrom: START, end: at("2026-06-01 15:00") });
     expect(validation.baselineOnly).toBeUndefined();
     expect(routeFare(await fare.fitStatistics(history, validation.end), 2, 7)! / expectedFare(5)).toBeCloseTo(1, 1);
   });

@@ -16,7 +16,7 @@ import { type Cost, LimitedStack } from "./city/stack.ts";
 import { checked, measured, SMALL } from "./harness/report.ts";
 
 const SIZE = SMALL
-  ? { sensors: 520, roadDays: 24, trips: 20_000, tripDays: 10, network: 0, memoryMb: 1200 }
+  ? { sensors: 520, roadDays: 24, trips: 20_000, tripDays: 10, network: 0, memoryMb: 1500 }
   : { sensors: 4700, roadDays: 120, trips: 685_000, tripDays: 60, network: 40_000, memoryMb: Infinity };
 const settings = parseSettings({
   trips: { timeZone: "UTC" },

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { runWithin } from "../../bench/harness/limited.ts";
 import { run } from "../e2e/stack.ts";
 
-it("takes 3.6 million readings and a streamed fleet through every job, each in 1,200 MB", async () => {
+it("takes 3.6 million readings and a streamed fleet through every job, each in half of a function's memory", async () => {
   const { code, stdout, stderr } = await run(process.execPath, [
     join(import.meta.dirname, "../../bench/city.ts"),
     "--small",

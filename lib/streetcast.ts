@@ -27,8 +27,11 @@ export interface StreetcastProps {
    * @default a new VPC with public subnets and no NAT gateway
    */
   readonly vpc?: IVpc;
-  /** @default all five, and those of `settings.modules` */
-  readonly predictors?: (PredictorName | (string & {}))[];
+  /**
+   * To choose among predictors of your own too, use `settings.predictors`.
+   * @default all five, and those of `settings.modules`
+   */
+  readonly predictors?: PredictorName[];
   /** What streetcast.config.json would hold. Paths in `modules` start from the working folder. */
   readonly settings?: SettingsInput;
   /**

@@ -1,5 +1,6 @@
 import type { PlaceKind } from "../intake/tables.ts";
 import type { Predicted } from "../learning/model.ts";
+import { thousandths } from "../learning/rounding.ts";
 import type { PredictionLog } from "../serving/predictor.ts";
 import type { Columns } from "../stores/duck.ts";
 import { dayPartition } from "../stores/lake-paths.ts";
@@ -45,8 +46,6 @@ export const SERIES_COLUMNS: Columns = {
   upper: "DOUBLE",
   model_version: "VARCHAR",
 };
-
-export const thousandths = (value: number): number => Math.round(value * 1000) / 1000;
 
 export function* seriesRows(all: Predicted[], { version, stepMinutes }: RowContext): Generator<SeriesRow> {
   for (const { targetModel, examples, estimates } of all) {

@@ -1,6 +1,7 @@
+import { thousandths } from "../learning/rounding.ts";
 import { DAY } from "../time/clock.ts";
 import { recentActuals } from "./frame.ts";
-import { seriesRows, thousandths } from "./log.ts";
+import { seriesRows } from "./log.ts";
 import type { Publication, Refresh } from "./output.ts";
 import { pagesOf, seriesPage } from "./paging.ts";
 

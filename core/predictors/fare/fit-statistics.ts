@@ -1,5 +1,6 @@
 import type { PlaceKind } from "../../intake/tables.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
+import { thousandths } from "../../learning/rounding.ts";
 import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
 import { DAY, HOUR, type Span } from "../../time/clock.ts";
@@ -14,8 +15,6 @@ import { SLOTS, slotOf, slotSql } from "./trip.ts";
 const AIRPORTS: Record<PlaceKind, string[]> = { tlc: ["1", "132", "138"], zip: ["07114", "11371", "11430"], own: [] };
 const USUAL_DAYS = 28;
 const ROUNDS = { fromScratch: 200, fromNear: 40 };
-
-const rounded = (value: number): number => Math.round(value * 1000) / 1000;
 
 function airportsOf({ settings, places }: Pick<History, "settings" | "places">): string[] {
   const kind = places ?? "own";
@@ -51,8 +50,8 @@ async function placesOf(history: History, { table, span }: Pool): Promise<PlaceH
   return places.map(({ place }) => {
     const [usualPickups, usualDropoffs] = [hours.map(() => 0), hours.map(() => 0)];
     for (const { slot, pickups, dropoffs } of byPlace.get(place) ?? []) {
-      usualPickups[slot] = rounded(pickups / Math.max(1, hours[slot]!));
-      usualDropoffs[slot] = rounded(dropoffs / Math.max(1, hours[slot]!));
+      usualPickups[slot] = thousandths(pickups / Math.max(1, hours[slot]!));
+      usualDropoffs[slot] = thousandths(dropoffs / Math.max(1, hours[slot]!));
     }
     return { place, pickup: null, dropoff: null, point: null, usualPickups, usualDropoffs };
   });
@@ -70,7 +69,7 @@ function mapOf({ typicalFare, places }: FareStatistics, routes: RouteHistory[]):
   const linked = new Set(links.flatMap(({ from, to }) => [from, to]));
   const start = scattered(places.length, 2 * typicalFare).map((point, at) => places[at]!.point ?? point);
   const rounds = places.some(({ point }) => point) ? ROUNDS.fromNear : ROUNDS.fromScratch;
-  return settle(start, links, rounds).map((point, at) => (linked.has(at) ? point.map(rounded) : null));
+  return settle(start, links, rounds).map((point, at) => (linked.has(at) ? point.map(thousandths) : null));
 }
 
 function withStatistics(statistics: FareStatistics, { routes, pickups, dropoffs }: RouteStatistics): FareStatistics {

@@ -1,8 +1,9 @@
 import { collectExamples, featureOf } from "../../learning/examples.ts";
 import type { Estimates, Model } from "../../learning/model.ts";
+import { thousandths } from "../../learning/rounding.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { examplesAt, FEATURES } from "./features.ts";
-import { aheadOf, type Outlook, thousandths } from "./records.ts";
+import { aheadOf, type Outlook } from "./records.ts";
 import { networkOf, type SpeedStatistics } from "./statistics.ts";
 import { HORIZONS_MINUTES, targetModelsFor } from "./target-models.ts";
 import type { Moment } from "./track.ts";

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { featureOf } from "../../learning/examples.ts";
 import type { Estimates, Model, Predicted } from "../../learning/model.ts";
+import { thousandths } from "../../learning/rounding.ts";
 import type { Columns } from "../../stores/duck.ts";
 import { MINUTE } from "../../time/clock.ts";
 
@@ -45,8 +46,6 @@ export interface Outlook {
   /** Absent for a reading that came before any model. */
   predicted?: { version: string; at: number; efficiency: number; ahead: Ahead[]; notice?: string | undefined };
 }
-
-export const thousandths = (value: number): number => Math.round(value * 1000) / 1000;
 
 export function aheadOf(horizonMinutes: number, { point, lower, upper, confidence }: Estimates, row: number): Ahead {
   return [

@@ -29,7 +29,7 @@ const PREDICTOR = [...RUN, "predictor"];
 
 export const workflowName = (stage: string): string => physicalName(stage, "training");
 
-/** One data set's training run: settle, update the panel, then for each predictor plan, fit, gate and publish, then finish. */
+/** One data set's training run: settle, update the panel, then for each predictor plan, serve the baseline if need be, fit, gate and publish, then finish. */
 export class Workflow extends Construct {
   readonly stateMachine: StateMachine;
   private readonly functions: Functions;
@@ -103,7 +103,15 @@ export class Workflow extends Construct {
     const publish = this.call("publish", PREDICTOR, JsonPath.DISCARD);
     const recordFailure = this.call("record-failure", [...PREDICTOR, "error"]);
     for (const step of [plan, fits, gate, publish]) step.addCatch(recordFailure, { resultPath: "$.error" });
-    return plan.next(fits).next(gate).next(publish);
+    // The models are worth fitting even if the baseline could not answer meanwhile.
+    const baseline = this.call("publish", [...PREDICTOR, "first"], JsonPath.DISCARD, "serve the baseline");
+    baseline.addCatch(fits, { resultPath: JsonPath.DISCARD });
+    fits.next(gate).next(publish);
+    return plan.next(
+      new Choice(this, "Does nothing answer yet?")
+        .when(Condition.booleanEquals("$.first", true), baseline.next(fits))
+        .otherwise(fits),
+    );
   }
 
   /** A task is judged by the result and the heartbeat that it wrote, whatever ECS says of it. */

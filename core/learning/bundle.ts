@@ -44,6 +44,7 @@ function withCurrentNames(fitted: FittedTargetModel, names: readonly string[]): 
 export interface Bundle {
   format: number;
   notice: string | null;
+  interim?: boolean;
   level: number;
   fitted_through: number;
   /** Gzipped JSON. */
@@ -96,6 +97,7 @@ export async function loadModel<Statistics>(
   const model: LoadedModel<Statistics> = {
     version,
     notice: bundle.notice,
+    interim: bundle.interim,
     statistics,
     extras: bundle.extras,
     fittedThrough: bundle.fitted_through,

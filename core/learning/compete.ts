@@ -1,24 +1,24 @@
 import type { Span } from "../time/clock.ts";
 import { combineOutputs } from "./estimate.ts";
+import type { ExampleSource } from "./example-source.ts";
 import { type Examples, filterExamples, joinExamples, matrixFor, pickExamples, rowsWhere } from "./examples.ts";
-import { type Fitted, type Fitter, UnfitError } from "./fitter.ts";
+import { type FitOptions, type Fitted, type Fitter, UnfitError } from "./fitter.ts";
+import type { LastChoice } from "./last-choice.ts";
 import type { Candidate, Ensemble, TargetModel, Validation } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 import { lossOf } from "./scores.ts";
+import { warmFit } from "./warm-start.ts";
 
-/** Where one target model's examples come from. */
-export interface ExampleSource {
-  /** To fit on: from the validation's `fitFrom`, with statistics from before `until` too. */
-  before(until: number, pool?: string): Promise<Examples>;
-  /** To score on, with statistics from before the window. */
-  within(window: Span): Promise<Examples>;
+export interface Loss {
+  mix: Ensemble | null;
+  loss: number;
 }
 
 export interface Contest {
   /** Every validation window's examples, in turn. */
   examples: Examples;
   /** Each option's loss on the examples before the gate's. */
-  losses: { mix: Ensemble | null; loss: number }[];
+  losses: Loss[];
   /** Null is the baseline. */
   winner: Ensemble | null;
   /** The winner's predictions for `examples`, each from a fit that had not seen it. */
@@ -27,22 +27,49 @@ export interface Contest {
   fits: Map<string, Fitted[]>;
   /** By candidate: why it could not be fitted. */
   unfit: Record<string, string>;
+  /** The candidates that lost so clearly in an early window that they were fitted for no later one. */
+  eliminated: string[];
 }
 
 const FEWEST_TO_FIT = 30;
+/** After a window, an ensemble stays in the contest while its loss is within this share of the least. */
+const RACING_MARGIN = 0.01;
 
-/** Fits every candidate before each validation window, and picks the ensemble that predicts the windows best. */
+// Target models that share a pool of examples share its fits too.
+const sharedFits = new WeakMap<Examples, Map<string, Promise<Fitted>>>();
+
+export function coldFit(
+  fitter: Fitter,
+  candidate: Candidate,
+  examples: Examples,
+  options: FitOptions,
+): Promise<Fitted> {
+  if (!candidate.pool || candidate.earlyStopping) return fitter.fit(candidate, examples, options);
+  const fits = sharedFits.get(examples) ?? new Map<string, Promise<Fitted>>();
+  const key = JSON.stringify([candidate, options.rounds]);
+  if (!fits.has(key)) sharedFits.set(examples, fits.set(key, fitter.fit(candidate, examples, options)));
+  return fits.get(key)!;
+}
+
+/**
+ * Fits the candidates before each validation window, and picks the ensemble that predicts the windows best. Given the
+ * last choice, it fits only that.
+ */
 export async function compete(
   targetModel: TargetModel,
   validation: Validation,
   source: ExampleSource,
   fitter: Fitter,
+  last?: LastChoice,
 ): Promise<Contest> {
-  const entered = validation.baselineOnly ? [] : targetModel.candidates;
+  const declared = targetModel.ensembles ?? targetModel.candidates.map(({ name }) => ({ [name]: 1 }));
+  let ensembles = validation.baselineOnly ? [] : last ? [last.chosen ?? []].flat() : declared;
+  const inContest = (): Candidate[] =>
+    targetModel.candidates.filter(({ name }) => ensembles.some((mix) => name in mix));
+  const entered = inContest();
   const fits = new Map(entered.map(({ name }): [string, Fitted[]] => [name, []]));
   const outputs = new Map(entered.map(({ name }): [string, number[]] => [name, []]));
   const unfit: Record<string, string> = {};
-  const windows: Examples[] = [];
 
   const enter = async (candidate: Candidate, window: Span, scored: Examples): Promise<void> => {
     const training = await source.before(window.from, candidate.pool);
@@ -50,27 +77,17 @@ export async function compete(
     const stopOn = filterExamples(scored, (row) => scored.time[row]! < validation.gateFrom);
     // A window that is all the gate's cannot stop a fit, so the earlier windows' rounds stand in.
     const rounds = stopOn.count === 0 ? meanRounds(fits.get(candidate.name)!) : null;
-    const fitted = await fitter.fit(candidate, training, { validation: stopOn, rounds });
+    const checkpoint = last?.checkpoints[candidate.name];
+    const fitted = await (checkpoint && checkpoint.until <= window.from
+      ? warmFit(fitter, candidate, checkpoint, training)
+      : coldFit(fitter, candidate, training, { validation: stopOn, rounds }));
     await using graph = await openGraph(fitted.onnx);
     const output = outputs.get(candidate.name)!;
     for (const value of await graph.run(matrixFor(scored, fitted.features), fitted.features.length)) output.push(value);
     fits.get(candidate.name)!.push(fitted);
   };
 
-  for (const window of validation.folds) {
-    const scored = await source.within(window);
-    windows.push(scored);
-    for (const candidate of entered.filter(({ name }) => !(name in unfit))) {
-      await enter(candidate, window, scored).catch((error: unknown) => {
-        if (!(error instanceof UnfitError)) throw error;
-        unfit[candidate.name] = error.message;
-      });
-    }
-  }
-
-  const examples = joinExamples(windows[0]?.names ?? targetModel.features, windows);
-  const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
-  const earlyExamples = pickExamples(examples, early);
+  let examples = joinExamples(targetModel.features, []);
   const pointsOf = (ensemble: Ensemble | null): Float64Array =>
     combineOutputs(
       targetModel,
@@ -78,25 +95,42 @@ export async function compete(
       targetModel.neutral ?? 0,
       ensemble && Object.entries(ensemble).map(([name, weight]) => ({ weight, output: outputs.get(name)! })),
     );
-  const ensembles =
-    validation.baselineOnly || early.length === 0
-      ? []
-      : (targetModel.ensembles ?? entered.map(({ name }) => ({ [name]: 1 })));
-  const losses = [...ensembles.filter((ensemble) => Object.keys(ensemble).every((name) => !(name in unfit))), null].map(
-    (ensemble) => {
-      const points = pointsOf(ensemble);
-      return {
-        mix: ensemble,
-        loss: lossOf(
-          targetModel,
-          Float64Array.from(early, (row) => points[row]!),
-          earlyExamples,
-        ),
-      };
-    },
-  );
-  const winner = losses.reduce((best, option) => (option.loss < best.loss ? option : best)).mix;
-  return { examples, losses, winner, points: pointsOf(winner), fits, unfit };
+  const lossesSoFar = (): Loss[] => {
+    const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
+    const earlyExamples = pickExamples(examples, early);
+    return [...(early.length === 0 ? [] : ensembles), null].map((mix) => {
+      const points = pointsOf(mix);
+      const earlyPoints = Float64Array.from(early, (row) => points[row]!);
+      return { mix, loss: lossOf(targetModel, earlyPoints, earlyExamples) };
+    });
+  };
+
+  for (const [at, window] of validation.folds.entries()) {
+    if (at > 0 && examples.count > 0) {
+      const losses = lossesSoFar().filter(({ mix }) => mix);
+      const least = Math.min(...losses.map(({ loss }) => loss));
+      ensembles = losses.filter(({ loss }) => loss <= least * (1 + RACING_MARGIN)).map(({ mix }) => mix!);
+    }
+    const scored = await source.within(window);
+    examples = at === 0 ? scored : joinExamples(scored.names, [examples, scored]);
+    await Promise.all(
+      inContest().map((candidate) =>
+        enter(candidate, window, scored).catch((error: unknown) => {
+          if (!(error instanceof UnfitError)) throw error;
+          unfit[candidate.name] = error.message;
+        }),
+      ),
+    );
+    ensembles = ensembles.filter((mix) => Object.keys(mix).every((name) => !(name in unfit)));
+  }
+
+  const losses = lossesSoFar();
+  // A refit keeps its choice, and leaves the comparison with the baseline to the gate.
+  const winner = (last ? losses[0]! : losses.reduce((best, option) => (option.loss < best.loss ? option : best))).mix;
+  const eliminated = entered
+    .map(({ name }) => name)
+    .filter((name) => !(name in unfit) && fits.get(name)!.length < validation.folds.length);
+  return { examples, losses, winner, points: pointsOf(winner), fits, unfit, eliminated };
 }
 
 export function meanRounds(fits: Fitted[]): number | null {

@@ -93,11 +93,15 @@ export function rowsWhere(examples: Examples, keep: (row: number) => boolean): n
 export function pickExamples(examples: Examples, rows: number[]): Examples {
   const width = examples.names.length;
   const picked = { ...emptyExamples(examples.names, rows.length), count: rows.length };
-  rows.forEach((row, at) => {
-    picked.features.set(examples.features.subarray(row * width, (row + 1) * width), at * width);
-    picked.place.push(examples.place[row]!);
-    for (const name of COLUMNS) picked[name][at] = examples[name][row]!;
-  });
+  picked.place = rows.map((row) => examples.place[row]!);
+  for (const name of COLUMNS) {
+    const [from, to] = [examples[name], picked[name]];
+    for (let at = 0; at < rows.length; at++) to[at] = from[rows[at]!]!;
+  }
+  for (let at = 0, end = 1; at < rows.length; at = end++) {
+    while (rows[end] === rows[end - 1]! + 1) end++;
+    picked.features.set(examples.features.subarray(rows[at]! * width, (rows[end - 1]! + 1) * width), at * width);
+  }
   return picked;
 }
 
@@ -124,3 +128,13 @@ export function matrixFor(examples: Examples, names: readonly string[]): Float32
   }
   return matrix;
 }
+
+/** At most `most` of `count` positions, evenly spread. */
+export function evenRows(count: number, most: number): number[] {
+  if (count <= most) return Array.from({ length: count }, (_, at) => at);
+  // Golden-ratio offsets within each stride, since a fixed stride can fall in step with the week or the sensors.
+  return Array.from({ length: most }, (_, at) => Math.floor((at + ((at * 0.6180339887) % 1)) * (count / most)));
+}
+
+export const sampleEvenly = (examples: Examples, most = Infinity): Examples =>
+  examples.count <= most ? examples : pickExamples(examples, evenRows(examples.count, most));

@@ -1,15 +1,16 @@
 import { gzipSync } from "node:zlib";
+import pMap from "p-map";
 import type { History } from "../panel/history.ts";
 import type { Log } from "../stores/context.ts";
 import type { Lake } from "../stores/lake.ts";
 import { BUNDLE_FORMAT, type Bundle } from "./bundle.ts";
-import type { ExampleSource } from "./compete.ts";
-import type { Examples } from "./examples.ts";
-import { type FitReport, type FitResult, fitTargetModel } from "./fit-target.ts";
+import { exampleSources } from "./example-source.ts";
+import type { FitReport } from "./fit-report.ts";
+import { type FitResult, fitTargetModel } from "./fit-target.ts";
 import type { Fitter } from "./fitter.ts";
+import { readLastChoice } from "./last-choice.ts";
 import type { Learner } from "./learner.ts";
 import type { TargetModel, Validation } from "./model.ts";
-import { ENOUGH_EXAMPLES } from "./predict-span.ts";
 
 /** What one training makes: the model, its validation fit for the gate to judge, and the baseline in case it is refused. */
 export interface Trained {
@@ -23,127 +24,105 @@ export interface PartTask {
   predictor: Learner;
   history: History;
   validation: Validation;
-  part: string;
+  /** Every part, if absent. */
+  part?: string | undefined;
   fitter: Fitter;
   log: Log;
   lake: Lake;
   /** Where in the lake its files go. */
   folder: string;
+  /** For a refit: the last contest's reports, and the folder of its files. */
+  contest?: { reports: FitReport[]; folder: string } | undefined;
+  /** Target models fitted at once. By default one more than the fitter's workers, whose examples are built meanwhile. */
+  atOnce?: number | undefined;
 }
 
 export const partsOf = (targetModels: TargetModel[]): string[] => [...new Set(targetModels.map(({ part }) => part))];
 
-function exampleSource(
-  targetModel: TargetModel,
-  { predictor, history, validation }: PartTask,
-  statisticsAt: (before: number) => Promise<unknown>,
-): ExampleSource {
-  // Only the newest cut-off's examples are held: they are large, and cut-offs are asked for in order.
-  let held = { until: Number.NaN, pools: new Map<string | undefined, Examples>() };
+export const STATISTICS_FILES = { final: "memory.json.gz", validationFit: "memory.trial.json.gz" };
+
+export const putStatistics = (lake: Lake, key: string, statistics: unknown): Promise<void> =>
+  lake.put(key, gzipSync(JSON.stringify(statistics ?? null)));
+
+function logFit({ log, predictor }: PartTask, { name, chosen, losses, unfit, windows }: FitReport): void {
+  const scores = windows.map(({ from, to, scores: { mape, wape, rmse, mae } }) => ({
+    from,
+    to,
+    mape,
+    wape,
+    rmse,
+    mae,
+  }));
+  log.info("Fitted a target model", { predictor: predictor.name, targetModel: name, chosen, losses, windows: scores });
+  for (const [candidate, why] of Object.entries(unfit))
+    log.warn(`${predictor.name} ${name}: left out ${candidate}: ${why}`);
+}
+
+export async function bundleOf(
+  { predictor, history, validation }: Pick<PartTask, "predictor" | "history" | "validation">,
+  results: FitResult[],
+  kind: "final" | "validationFit" | "baseline",
+): Promise<Bundle> {
+  const extras: Bundle["extras"] = {};
+  if (kind !== "validationFit") {
+    const validated = results.map((result) => result.validated[kind]);
+    for (const [part, own] of Map.groupBy(validated, ({ targetModel }) => targetModel.part))
+      extras[part] = await predictor.extras?.(own, history);
+  }
   return {
-    async before(until, pool) {
-      if (held.until !== until) held = { until, pools: new Map() };
-      const span = { from: validation.fitFrom, to: until };
-      const examples =
-        held.pools.get(pool) ??
-        (await predictor.examples(history, {
-          targetModel,
-          statistics: await statisticsAt(until),
-          span,
-          purpose: "fit",
-          pool,
-        }));
-      held.pools.set(pool, examples);
-      return examples;
-    },
-    within: async (span) =>
-      predictor.examples(history, {
-        targetModel,
-        statistics: await statisticsAt(span.from),
-        span,
-        purpose: "score",
-        enough: ENOUGH_EXAMPLES,
-      }),
+    format: BUNDLE_FORMAT,
+    notice: validation.baselineOnly ?? null,
+    level: history.settings.intervalLevel,
+    fitted_through: kind === "validationFit" ? validation.gateFrom : validation.end,
+    memory_file: STATISTICS_FILES[kind === "validationFit" ? kind : "final"],
+    heads: Object.fromEntries(results.map((result) => [result.report.name, result[kind]])),
+    extras,
   };
 }
 
 export async function fitPart(task: PartTask): Promise<Trained> {
-  const { predictor, history, validation, part, fitter, log, lake, folder } = task;
-  const level = history.settings.intervalLevel;
+  const {
+    predictor,
+    history,
+    validation,
+    part,
+    fitter,
+    log,
+    lake,
+    folder,
+    contest,
+    atOnce = fitter.workers + 1,
+  } = task;
   const targetModels = await predictor.targetModels(history);
-  // Through JSON, so that the fit sees exactly what serving will read back.
-  const statisticsAt = (before: number): Promise<unknown> =>
-    history.cached(`statistics ${predictor.name} ${before}`, async () =>
-      JSON.parse(JSON.stringify((await predictor.fitStatistics(history, before, "examples")) ?? null)),
-    );
+  const sourceOf = exampleSources(predictor, history, validation);
 
-  const results: FitResult[] = [];
-  for (const targetModel of targetModels.filter((each) => each.part === part)) {
-    const result = await fitTargetModel(
-      targetModel,
-      validation,
-      exampleSource(targetModel, task, statisticsAt),
-      fitter,
-      level,
-    );
-    const { chosen, losses, unfit, windows } = result.report;
-    const scores = windows.map(({ from, to, scores: { mape, wape, rmse, mae } }) => ({
-      from,
-      to,
-      mape,
-      wape,
-      rmse,
-      mae,
-    }));
-    log.info("Fitted a target model", {
-      predictor: predictor.name,
-      targetModel: targetModel.name,
-      chosen,
-      losses,
-      windows: scores,
-    });
-    for (const [candidate, why] of Object.entries(unfit))
-      log.warn(`${predictor.name} ${targetModel.name}: left out ${candidate}: ${why}`);
+  const fit = async (targetModel: TargetModel): Promise<FitResult> => {
+    const report = contest?.reports.find(({ name }) => name === targetModel.name);
+    const last = report && (await readLastChoice(lake, contest!.folder, report));
+    const level = history.settings.intervalLevel;
+    const result = await fitTargetModel(targetModel, validation, sourceOf(targetModel), fitter, level, last);
+    logFit(task, result.report);
     for (const [file, bytes] of result.files) await lake.put(folder + file, bytes);
-    results.push(result);
-  }
+    return result;
+  };
+  const own = targetModels.filter((each) => part === undefined || each.part === part);
+  const results = await pMap(own, fit, { concurrency: atOnce });
 
-  if (part === partsOf(targetModels)[0]) {
-    const cutOffs = {
-      "memory.json.gz": validation.end,
-      "memory.trial.json.gz": validation.folds.at(-1)?.from ?? validation.gateFrom,
-    };
-    for (const [file, before] of Object.entries(cutOffs))
-      await lake.put(
-        folder + file,
-        gzipSync(JSON.stringify((await predictor.fitStatistics(history, before, "all")) ?? null)),
+  if (own[0] === targetModels[0]) {
+    const cutOffs = { final: validation.end, validationFit: validation.folds.at(-1)?.from ?? validation.gateFrom };
+    for (const kind of ["final", "validationFit"] as const)
+      await putStatistics(
+        lake,
+        folder + STATISTICS_FILES[kind],
+        await predictor.fitStatistics(history, cutOffs[kind], "all"),
       );
     await predictor.alongside?.(history, { fitter, lake, log });
   }
-
-  const bundleOf = async (kind: "final" | "validationFit" | "baseline"): Promise<Bundle> => ({
-    format: BUNDLE_FORMAT,
-    notice: validation.baselineOnly ?? null,
-    level,
-    fitted_through: kind === "validationFit" ? validation.gateFrom : validation.end,
-    memory_file: kind === "validationFit" ? "memory.trial.json.gz" : "memory.json.gz",
-    heads: Object.fromEntries(results.map((result) => [result.report.name, result[kind]])),
-    extras:
-      kind === "validationFit"
-        ? {}
-        : {
-            [part]: await predictor.extras?.(
-              results.map(({ validated }) => validated[kind]),
-              history,
-            ),
-          },
-  });
-  const reports = results.map(({ report }) => report);
   return {
-    final: await bundleOf("final"),
-    validationFit: await bundleOf("validationFit"),
-    baseline: await bundleOf("baseline"),
-    reports,
+    final: await bundleOf(task, results, "final"),
+    validationFit: await bundleOf(task, results, "validationFit"),
+    baseline: await bundleOf(task, results, "baseline"),
+    reports: results.map(({ report }) => report),
   };
 }
 

@@ -1,7 +1,6 @@
 import { crc32 } from "node:zlib";
-import type { Span } from "../time/clock.ts";
 import { calibrate } from "./calibration.ts";
-import { compete, type ExampleSource, meanRounds } from "./compete.ts";
+import { coldFit, compete, meanRounds } from "./compete.ts";
 import {
   baselineTargetModel,
   combineOutputs,
@@ -13,29 +12,14 @@ import {
   residualsOf,
   withIntervals,
 } from "./estimate.ts";
-import { type Examples, featureOf, rowsWhere } from "./examples.ts";
-import { type Fitted, type Fitter, sampleEvenly } from "./fitter.ts";
-import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
+import type { ExampleSource } from "./example-source.ts";
+import { type Examples, rowsWhere, sampleEvenly } from "./examples.ts";
+import { describeValidation, type FitReport } from "./fit-report.ts";
+import type { Fitted, Fitter } from "./fitter.ts";
+import type { LastChoice } from "./last-choice.ts";
+import type { Candidate, Predicted, TargetModel, Validation } from "./model.ts";
 import { type Graph, openGraph } from "./runtime.ts";
-import { type Scores, scoresOf } from "./scores.ts";
-
-/** How one target model was chosen, for the registry. */
-export interface FitReport {
-  name: string;
-  target: string;
-  metric: TargetModel["metric"];
-  features: readonly string[];
-  candidates: Candidate[];
-  losses: { mix: Ensemble | null; loss: number }[];
-  /** Null is the baseline. */
-  chosen: Ensemble | null;
-  unfit: Record<string, string>;
-  windows: (Span & { scores: Scores })[];
-  importances: Record<string, number>;
-  export_error: number;
-  /** Each watched feature's 1st to 99th percentiles, on the validation windows. */
-  watched: Record<string, number[]>;
-}
+import { warmFit } from "./warm-start.ts";
 
 export interface FitResult {
   /** Fitted and calibrated on everything. */
@@ -48,76 +32,83 @@ export interface FitResult {
   validated: { final: Predicted; baseline: Predicted };
 }
 
-function percentilesOf(examples: Examples, feature: string): number[] {
-  const values = Float64Array.from(examples.time, (_, row) => featureOf(examples, row, feature))
-    .filter(Number.isFinite)
-    .sort();
-  return values.length === 0
-    ? []
-    : Array.from({ length: 99 }, (_, at) => values[Math.floor(((at + 1) * values.length) / 100)]!);
+/** The same features, with the size of each error, in units of the target model's rough scale, as the target. */
+async function errorSizes(
+  targetModel: TargetModel,
+  members: FittedTargetModel["members"],
+  seen: Examples,
+  graphOf: GraphOf,
+): Promise<Examples> {
+  const points = await pointsOf(targetModel, { members, neutral: targetModel.neutral ?? 0 }, seen, graphOf);
+  const rough = await errorScalesOf(targetModel, null, seen, points, graphOf);
+  const ones = new Float64Array(seen.count).fill(1);
+  // Never quite zero, which a gamma objective refuses.
+  const actual = points.map((point, row) => Math.max(1e-3, Math.abs(seen.actual[row]! - point) / rough[row]!));
+  return { ...seen, actual, offset: new Float64Array(seen.count), scale: ones, weight: ones };
 }
 
+/** Runs the contest, or with `last` refits its choice. Then it calibrates, and fits on everything. */
 export async function fitTargetModel(
   targetModel: TargetModel,
   validation: Validation,
   source: ExampleSource,
   fitter: Fitter,
   level: number,
+  last?: LastChoice,
 ): Promise<FitResult> {
-  const { examples, losses, winner, points, fits, unfit } = await compete(targetModel, validation, source, fitter);
+  const contest = await compete(targetModel, validation, source, fitter, last);
+  const { examples, losses, winner, points, fits, unfit, eliminated } = contest;
   const neutral = targetModel.neutral ?? 0;
+  const until = validation.folds.at(-1)?.from ?? validation.gateFrom;
   const chosen = Object.entries(winner ?? {}).map(([name, weight]) => ({
     weight,
     candidate: targetModel.candidates.find((each) => each.name === name)!,
+    validated: fits.get(name)!.at(-1)!,
   }));
 
   const files = new Map<string, Uint8Array>();
+  const store = (name: string, bytes: Uint8Array): Omit<GraphFile, "features"> => {
+    files.set(`${targetModel.name}.${name}`, bytes);
+    return { file: `${targetModel.name}.${name}`, crc32: crc32(bytes) };
+  };
   let exportError = 0;
-  const keep = (name: string, fitted: Fitted): GraphFile => {
-    const file = `${targetModel.name}.${name}.onnx`;
-    files.set(file, fitted.onnx);
+  const keep = (name: string, fitted: NonNullable<LastChoice["errorScaleModel"]>): GraphFile => {
     exportError = Math.max(exportError, fitted.exportError);
-    return { file, crc32: crc32(fitted.onnx), features: fitted.features };
+    return { ...store(`${name}.onnx`, fitted.onnx), features: fitted.features };
   };
   await using opened = new AsyncDisposableStack();
   const graphOf: GraphOf = async (file): Promise<Graph> => opened.use(await openGraph(files.get(file)!));
-
   const validationMembers =
     winner &&
-    chosen.map(({ candidate: { name }, weight }) => ({ ...keep(`${name}.trial`, fits.get(name)!.at(-1)!), weight }));
+    chosen.map(({ candidate, validated, weight }) => ({ ...keep(`${candidate.name}.trial`, validated), weight }));
 
-  let errorScaleModel: GraphFile | null = null;
-  if (targetModel.errorScaleModel && chosen.length > 0) {
-    const seen = sampleEvenly(await source.before(validation.folds.at(-1)!.from), targetModel.errorScaleModel.maxCases);
-    const seenPoints = await pointsOf(targetModel, { members: validationMembers, neutral }, seen, graphOf);
-    const rough = await errorScalesOf(targetModel, null, seen, seenPoints, graphOf);
-    const ones = new Float64Array(seen.count).fill(1);
-    // Never quite zero, which a gamma objective refuses.
-    const sizes = seenPoints.map((point, row) => Math.max(1e-3, Math.abs(seen.actual[row]! - point) / rough[row]!));
-    errorScaleModel = keep(
-      "spread",
-      await fitter.fit(targetModel.errorScaleModel, {
-        ...seen,
-        actual: sizes,
-        offset: new Float64Array(seen.count),
-        scale: ones,
-        weight: ones,
-      }),
-    );
-  }
+  const fitErrorScale = async (candidate: Candidate): Promise<Fitted> => {
+    const seen = sampleEvenly(await source.before(until), candidate.maxCases);
+    return fitter.fit(candidate, await errorSizes(targetModel, validationMembers, seen, graphOf));
+  };
+  const fitOnEverything = async ({ candidate, validated }: (typeof chosen)[number]): Promise<Fitted> => {
+    const all = await source.before(validation.end, candidate.pool);
+    return validated.checkpoint
+      ? warmFit(fitter, candidate, { bytes: validated.checkpoint, until }, all)
+      : coldFit(fitter, candidate, all, { rounds: meanRounds(fits.get(candidate.name)!) });
+  };
+  const [finalFits, errorScaleFit] = await Promise.all([
+    Promise.all(chosen.map(fitOnEverything)),
+    chosen.length > 0 && targetModel.errorScaleModel
+      ? (last?.errorScaleModel ?? fitErrorScale(targetModel.errorScaleModel))
+      : null,
+  ]);
+  const errorScaleModel = errorScaleFit && keep("spread", errorScaleFit);
 
   const importances: Record<string, number> = {};
-  const members = [];
   const totalWeight = chosen.reduce((sum, { weight }) => sum + weight, 0);
-  for (const { candidate, weight } of chosen) {
-    const fitted = await fitter.fit(candidate, await source.before(validation.end, candidate.pool), {
-      rounds: meanRounds(fits.get(candidate.name)!),
-    });
-    members.push({ ...keep(candidate.name, fitted), weight });
+  const members = chosen.map(({ candidate, weight }, member) => {
+    const fitted = finalFits[member]!;
     fitted.features.forEach((feature, at) => {
       importances[feature] = (importances[feature] ?? 0) + (fitted.importances[at]! * weight) / totalWeight;
     });
-  }
+    return { ...keep(candidate.name, fitted), weight };
+  });
 
   const all = rowsWhere(examples, () => true);
   const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
@@ -141,47 +132,28 @@ export async function fitTargetModel(
     level,
     calibrate(residualsOf(examples, simple, baselineScales, all), level, targetModel.tolerance),
   );
+  const baselineEstimates = withIntervals(targetModel, baseline, examples, simple, baselineScales);
 
-  const starts = [
-    ...new Set([...validation.folds.map(({ from }) => from), validation.gateFrom, ...(validation.reportFrom ?? [])]),
-  ].sort((a, b) => a - b);
-  const windows = starts.map((from, at) => {
-    const to = starts[at + 1] ?? validation.end;
-    return {
-      from,
-      to,
-      scores: scoresOf([predicted], level, (_, row) => examples.time[row]! >= from && examples.time[row]! < to),
-    };
-  });
-
+  // Every refit goes on from the contest's own, so that a model does not grow from one refit to the next.
+  const checkpoints = (last ? [] : chosen).flatMap(({ candidate: { name }, validated: { checkpoint } }) =>
+    checkpoint ? [[name, { ...store(`${name}.checkpoint`, checkpoint), until }]] : [],
+  );
   return {
     final,
     validationFit: { ...calibrated(early), members: validationMembers },
     baseline,
     files,
-    validated: {
-      final: predicted,
-      baseline: {
-        targetModel,
-        examples,
-        estimates: withIntervals(targetModel, baseline, examples, simple, baselineScales),
-      },
-    },
+    validated: { final: predicted, baseline: { targetModel, examples, estimates: baselineEstimates } },
     report: {
-      name: targetModel.name,
-      target: targetModel.target,
-      metric: targetModel.metric,
-      features: targetModel.features,
-      candidates: targetModel.candidates,
+      ...describeValidation(predicted, validation, level),
       losses,
       chosen: winner,
       unfit,
-      windows,
+      eliminated,
       importances,
       export_error: exportError,
-      watched: Object.fromEntries(
-        (targetModel.watched ?? []).map((feature) => [feature, percentilesOf(examples, feature)]),
-      ),
+      checkpoints: Object.fromEntries(checkpoints),
+      error_scale_model: errorScaleModel,
     },
   };
 }

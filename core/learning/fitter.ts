@@ -1,15 +1,15 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
-import { type Examples, matrixFor, pickExamples } from "./examples.ts";
+import { type Examples, matrixFor, sampleEvenly } from "./examples.ts";
 import type { Candidate } from "./model.ts";
+import { type PythonProcess, startPython } from "./python-process.ts";
 import { openGraph } from "./runtime.ts";
 
 export interface Fitted {
   onnx: Uint8Array;
+  /** The model in its library's own form, for a candidate that has a `warmStart`. */
+  checkpoint: Uint8Array | null;
   features: readonly string[];
   /** Boosting rounds kept; null for other families. */
   rounds: number | null;
@@ -20,114 +20,123 @@ export interface Fitted {
 }
 
 export interface FitOptions {
-  /** Examples to stop early on. */
+  /** Examples to stop early on, and to check the export on. */
   validation?: Examples;
   /** Boosting rounds, in place of the candidate's own. */
   rounds?: number | null;
+  /** To go on from. With no examples, it is exported as it is. */
+  checkpoint?: Uint8Array;
 }
 
-/** One Python process, which fits one model at a time: await each `fit` before the next. */
+/** Fits as many models at once as it has workers. No model depends on how many those are. */
 export interface Fitter extends AsyncDisposable {
+  workers: number;
   fit(candidate: Candidate, examples: Examples, options?: FitOptions): Promise<Fitted>;
 }
+
+/** For a training that only calibrates the baseline, which a function can do, having no Python. */
+export const NO_FITTER: Fitter = {
+  workers: 1,
+  fit: () => Promise.reject(new Error("A baseline fits no model.")),
+  async [Symbol.asyncDispose]() {},
+};
 
 /** The library refused these examples, as CatBoost does when every target is the same. */
 export class UnfitError extends Error {
   override name = "UnfitError";
 }
 
-const CHECKED_EXAMPLES = 2000;
+type Reply = Pick<Fitted, "rounds" | "importances"> & { check: number[]; error?: string };
 
-export function sampleEvenly(examples: Examples, most = Infinity): Examples {
-  if (examples.count <= most) return examples;
-  // Golden-ratio offsets within each stride, since a fixed stride can fall in step with the week or the sensors.
-  const stride = examples.count / most;
-  return pickExamples(
-    examples,
-    Array.from({ length: most }, (_, at) => Math.floor((at + ((at * 0.6180339887) % 1)) * stride)),
-  );
-}
+const CHECKED_EXAMPLES = 2000;
 
 /** The features, then the targets, then the weights, all as float32. */
 async function writeExamples(
   path: string,
   examples: Examples,
   features: readonly string[],
+  weighted: boolean,
 ): Promise<{ path: string; rows: number }> {
-  const targets = Float32Array.from(
-    examples.actual,
-    (actual, row) => (actual - examples.offset[row]!) / examples.scale[row]!,
-  );
+  const { actual, offset, scale, weight, count } = examples;
+  const targets = new Float32Array(actual.map((value, row) => (value - offset[row]!) / scale[row]!));
+  const weights = weighted ? new Float32Array(weight) : new Float32Array(count).fill(1);
   await writeFile(
     path,
-    [matrixFor(examples, features), targets, Float32Array.from(examples.weight)].map(
+    [matrixFor(examples, features), targets, weights].map(
       (numbers) => new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength),
     ),
   );
-  return { path, rows: examples.count };
+  return { path, rows: count };
 }
 
-/** `folder` holds the Python package `fit`. */
-export async function startFitter(python: string, folder: string): Promise<Fitter> {
-  const scratch = await mkdtemp(join(tmpdir(), "streetcast-fit-"));
-  // One thread each: a model must not depend on the machine's cores, and parts are what run in parallel.
-  const env = { ...process.env, ORT_DISABLE_TELEMETRY: "1", OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
-  const child = spawn(python, ["-B", "-m", "fit"], { cwd: folder, env });
-  await once(child, "spawn");
-  const closed = once(child, "close");
-  let complaints = "";
-  child.stderr.on("data", (text: Buffer) => {
-    complaints = (complaints + text).slice(-2000);
-  });
-  child.stdin.on("error", (error) => {
-    complaints += error.message;
-  });
-  const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+async function exportErrorOf(onnx: Uint8Array, matrix: Float32Array, expected: number[]): Promise<number> {
+  await using graph = await openGraph(onnx);
+  const exported = await graph.run(matrix, matrix.length / expected.length);
+  const worst = Math.max(...expected.map((own, row) => Math.abs(own - exported[row]!) / Math.max(1, Math.abs(own))));
+  return Number.isFinite(worst) ? worst : 1e9;
+}
 
+async function fitIn(
+  folder: string,
+  ask: (spec: object) => Promise<Reply>,
+  ...[candidate, all, { validation, rounds = null, checkpoint } = {}]: Parameters<Fitter["fit"]>
+): Promise<Fitted> {
+  const examples = sampleEvenly(all, candidate.maxCases);
+  const features = candidate.features ?? examples.names;
+  const checked = sampleEvenly(validation?.count ? validation : examples, CHECKED_EXAMPLES);
+  const stopsEarly = candidate.earlyStopping && validation?.count && !checkpoint;
+  const { weighted = true, ...parameters } = { ...candidate.parameters, ...(checkpoint && candidate.warmStart) };
+  const write = (name: string, some: Examples): ReturnType<typeof writeExamples> =>
+    writeExamples(join(folder, name), some, features, Boolean(weighted));
+  const spec = {
+    family: candidate.family,
+    parameters,
+    rounds,
+    early_stopping: stopsEarly ? candidate.earlyStopping : null,
+    width: features.length,
+    train: await write("train", examples),
+    validation: stopsEarly ? await write("validation", validation) : null,
+    check: await write("check", checked),
+    warm_start: checkpoint ? join(folder, "start") : null,
+    onnx: join(folder, "model.onnx"),
+    checkpoint: candidate.warmStart ? join(folder, "checkpoint") : null,
+  };
+  if (checkpoint) await writeFile(spec.warm_start!, checkpoint);
+  const reply = await ask(spec);
+  if (reply.error) throw new UnfitError(`${candidate.name} could not be fitted: ${reply.error}`);
+  const onnx = await readFile(spec.onnx);
   return {
-    async fit(candidate, all, { validation, rounds = null } = {}) {
-      const examples = sampleEvenly(all, candidate.maxCases);
-      const features = candidate.features ?? examples.names;
-      const checked = sampleEvenly(validation?.count ? validation : examples, CHECKED_EXAMPLES);
-      const stopsEarly = candidate.earlyStopping && validation?.count;
-      const spec = {
-        family: candidate.family,
-        parameters: candidate.parameters,
-        rounds,
-        early_stopping: stopsEarly ? candidate.earlyStopping : null,
-        width: features.length,
-        train: await writeExamples(join(scratch, "train"), examples, features),
-        validation: stopsEarly ? await writeExamples(join(scratch, "validation"), validation, features) : null,
-        check: await writeExamples(join(scratch, "check"), checked, features),
-        onnx: join(scratch, "model.onnx"),
-      };
-      child.stdin.write(`${JSON.stringify(spec)}\n`);
-      const line = await replies.next();
-      if (line.done) {
-        const [code, signal] = await closed;
-        throw new Error(`Python ended (${signal ?? code}) while it fitted ${candidate.name}. ${complaints}`.trim());
+    onnx,
+    checkpoint: spec.checkpoint ? await readFile(spec.checkpoint) : null,
+    features,
+    rounds: reply.rounds,
+    importances: reply.importances,
+    exportError: await exportErrorOf(onnx, matrixFor(checked, features), reply.check),
+  };
+}
+
+/** `folder` holds the Python package `fit`. Python starts with the first fit, since a baseline needs none. */
+export async function startFitter(python: string, folder: string, workers = availableParallelism()): Promise<Fitter> {
+  const scratch = await mkdtemp(join(tmpdir(), "streetcast-fit-"));
+  let started: Promise<PythonProcess> | undefined;
+  let fits = 0;
+  return {
+    workers,
+    async fit(...request) {
+      const id = fits++;
+      const own = join(scratch, String(id));
+      await mkdir(own);
+      started ??= startPython(python, folder, workers);
+      const running = await started;
+      try {
+        return await fitIn(own, (spec) => running.ask({ ...spec, id }), ...request);
+      } finally {
+        await rm(own, { recursive: true, force: true });
       }
-      const reply: Pick<Fitted, "rounds" | "importances"> & { check: number[]; error?: string } = JSON.parse(
-        line.value,
-      );
-      if (reply.error) throw new UnfitError(`${candidate.name} could not be fitted: ${reply.error}`);
-      const onnx = await readFile(spec.onnx);
-      await using graph = await openGraph(onnx);
-      const exported = await graph.run(matrixFor(checked, features), features.length);
-      const gaps = reply.check.map((own, row) => Math.abs(own - exported[row]!) / Math.max(1, Math.abs(own)));
-      const worst = Math.max(...gaps);
-      return {
-        onnx,
-        features,
-        rounds: reply.rounds,
-        importances: reply.importances,
-        exportError: Number.isFinite(worst) ? worst : 1e9,
-      };
     },
     async [Symbol.asyncDispose]() {
-      child.kill();
-      await closed;
-      await rm(scratch, { recursive: true, force: true });
+      await (await started?.catch(() => undefined))?.[Symbol.asyncDispose]();
+      await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
     },
   };
 }

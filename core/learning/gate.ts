@@ -1,5 +1,5 @@
 import type { Settings } from "../settings/settings.ts";
-import type { FitReport } from "./fit-target.ts";
+import type { FitReport } from "./fit-report.ts";
 import type { Predicted, TargetModel } from "./model.ts";
 import { byTarget, type Errors, errorOf, type Keep, type Scores, scoresOf } from "./scores.ts";
 

@@ -47,6 +47,11 @@ export interface Learner<Statistics = unknown> {
   fitStatistics(history: History, before: number, scope?: "examples" | "all"): Promise<Statistics>;
   /** Examples with a known actual value, always in the same order. An example's features use only what was known at its origin. */
   examples(history: History, request: ExampleRequest<Statistics>): Promise<Examples>;
+  /**
+   * Set where the examples to fit on owe nothing to the cut-off's statistics, so that one training set serves every
+   * cut-off: how long after its `time` an example's actual value may come.
+   */
+  labelDelay?: number;
   /** Into how many batches every example of a span must be cut, for their features to fit in memory. */
   batchesToScore?(history: History, span: Span): Promise<number>;
   /** JSON to keep with a part's models, from their predictions on the validation windows. */

@@ -6,10 +6,15 @@ export interface Candidate {
   name: string;
   /** The last three have absent values imputed, and the last two are standardised, inside the export. */
   family: "lightgbm" | "catboost" | "forest" | "linear" | "network";
-  /** Passed to LightGBM (rounds as `n_estimators`), CatBoostRegressor, RandomForestRegressor, Ridge or `fit_networks`. Seeds and threads are set for you. */
+  /** Passed to LightGBM (rounds as `n_estimators`), CatBoostRegressor, RandomForestRegressor, Ridge or the networks. Seeds and threads are set for you. `weighted: false` ignores the examples' weights. */
   parameters: Record<string, number | string | boolean | number[]>;
   /** Boosting stops after this many rounds without gain on the validation window. */
   earlyStopping?: number;
+  /**
+   * For LightGBM and networks: later fits go on from the validation fit, with these in place of some `parameters`.
+   * Without it they start afresh.
+   */
+  warmStart?: Candidate["parameters"];
   /** A subset of the target model's features; all of them if absent. */
   features?: readonly string[];
   /** Handed to the predictor's `examples`, for a candidate that learns from other examples than the target model's own. */
@@ -97,6 +102,8 @@ export interface Model<Statistics = unknown> {
   version: string;
   /** Set where the simple baseline serves in place of a fitted model: why. Answers pass it on as `notice`. */
   notice: string | null;
+  /** It is the baseline that answers while a data set's first model is fitted. */
+  interim?: boolean | undefined;
   statistics: Statistics;
   /** By part: what the predictor's `extras` returned. */
   extras: Record<string, unknown>;

@@ -1,6 +1,6 @@
 import { currentName } from "../learning/bundle.ts";
 import { featureOf } from "../learning/examples.ts";
-import type { FitReport } from "../learning/fit-target.ts";
+import type { FitReport } from "../learning/fit-report.ts";
 import type { Predicted } from "../learning/model.ts";
 import { byTarget, errorOf, scoresOf } from "../learning/scores.ts";
 import { stabilityIndex } from "./drift.ts";

@@ -1,10 +1,11 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdtemp, rm, stat } from "node:fs/promises";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
 import type { FileKind } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
+import { chunksOf } from "../stores/batches.ts";
 import { openDuck } from "../stores/duck.ts";
 import { folderLake } from "../stores/folder-lake.ts";
 import type { Lake } from "../stores/lake.ts";
@@ -20,6 +21,9 @@ import { openHistory } from "./open.ts";
 import { fileIdOf, readBeside } from "./source-file.ts";
 import { hashFile, storeFile } from "./store-file.ts";
 import { readManifest, updatePanelFully } from "./update.ts";
+
+const SMALL_FILE_BYTES = 20 * 2 ** 20;
+const MOST_AT_ONCE = 4;
 
 /** Local files, taken into a lake in a scratch folder just as a stack takes dropped ones. */
 export interface LocalLake extends AsyncDisposable {
@@ -75,23 +79,29 @@ export async function lakeOfFiles(
     });
     onRead(read.size);
   };
-  const early: string[] = [];
-  for (const [at, path] of wanted.entries()) {
-    await take(path).catch((error: unknown) => {
-      if (!(error instanceof NeedsShapesError)) throw error;
-      early.push(path);
-    });
-    // Trips that came before a zone table were checked against the wrong one.
-    if (read.get(path)?.kind === "zones") early.push(...wanted.slice(0, at).filter((each) => read.get(each)?.places));
+  // DuckDB reads a small file on one thread, so several are read at once. A large one takes all the memory it may.
+  const sizes = await Promise.all(wanted.map(async (path) => (await stat(path).catch(() => undefined))?.size ?? 0));
+  const atOnce = sizes.every((size) => size < SMALL_FILE_BYTES) ? Math.min(MOST_AT_ONCE, availableParallelism()) : 1;
+  const early = new Set<string>();
+  for (const together of chunksOf(wanted, atOnce)) {
+    const outcomes = await Promise.allSettled(together.map(take));
+    for (const [at, outcome] of outcomes.entries()) {
+      if (outcome.status === "rejected" && !(outcome.reason instanceof NeedsShapesError)) throw outcome.reason;
+      if (outcome.status === "rejected") early.add(together[at]!);
+    }
+    // Trips that were read before a zone table were checked against the wrong one.
+    const kinds = together.map((path) => read.get(path)?.kind);
+    for (const path of kinds.includes("zones") ? wanted : kinds.includes("shapes") ? together : [])
+      if (read.get(path)?.places && !REFERENCE_KINDS.includes(read.get(path)!.kind)) early.add(path);
   }
-  for (const path of new Set(early)) await take(path);
+  for (const path of early) await take(path);
 
   const files = countedOnce([...read.values()]);
   const context = { stores: { lake, catalog: memoryTable() } as Stores, settings };
   for (const source of files) await commitFile(context.stores.catalog, source);
   const manifests = new Map<string, Manifest>();
   for (const { dataset } of await listDatasets(context.stores.catalog)) {
-    await updatePanelFully(dataset, context);
+    await updatePanelFully(dataset, context, atOnce);
     manifests.set(dataset, await readManifest(context.stores, dataset));
   }
   const opened = opening.move();

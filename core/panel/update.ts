@@ -1,3 +1,4 @@
+import pMap from "p-map";
 import { REFERENCE_DATASET } from "../intake/tables.ts";
 import type { StoreContext } from "../stores/context.ts";
 import { VanishedError } from "../stores/parquet.ts";
@@ -35,11 +36,11 @@ export async function updatePanel(dataset: string, context: StoreContext): Promi
 }
 
 /** For a caller that has no time limit. */
-export async function updatePanelFully(dataset: string, context: StoreContext): Promise<void> {
+export async function updatePanelFully(dataset: string, context: StoreContext, monthsAtOnce = 1): Promise<void> {
   for (;;) {
     const months = monthsAmong(await pendingChanges(context.stores.catalog, dataset));
     if (months.length === 0) return;
-    for (const id of months) await updateMonth(id, context);
+    await pMap(months, (id) => updateMonth(id, context), { concurrency: monthsAtOnce });
   }
 }
 

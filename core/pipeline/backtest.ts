@@ -1,9 +1,7 @@
-import { availableParallelism } from "node:os";
-import pMap from "p-map";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../learning/bundle.ts";
-import { fitPart, joinParts, partsOf } from "../learning/fit-part.ts";
-import type { FitReport } from "../learning/fit-target.ts";
+import { fitPart } from "../learning/fit-part.ts";
+import type { FitReport } from "../learning/fit-report.ts";
 import type { Fitter } from "../learning/fitter.ts";
 import { judge, refusalNotice, type Verdict } from "../learning/gate.ts";
 import { axisTimeOf } from "../learning/learner.ts";
@@ -28,7 +26,7 @@ export interface BacktestRequest {
   startFitter(): Promise<Fitter>;
   log?: Log;
   onRead?(files: number): void;
-  /** Parts fitted at once; one for each core by default. */
+  /** Target models fitted at once; by default, enough to keep every core busy. */
   concurrency?: number;
 }
 
@@ -42,7 +40,7 @@ export interface Backtest extends AsyncDisposable {
   predicted: Predicted[];
 }
 
-// Each fit holds its own sample and its own Python, and at this size two would pass 4 GB.
+// Each target model holds its own sample, and at this size two would pass 4 GB.
 const ROWS_FOR_ONE_AT_A_TIME = 5_000_000;
 const FOLDER = "backtest/";
 const SILENT: Log = { info() {}, warn() {} };
@@ -71,13 +69,12 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
     new InputError(`Too little lies after ${formatTime(from)} to score. ${reach}: give an earlier --from.`);
   if (end <= start) throw nothingLeft();
 
-  const fit = async (part: string): ReturnType<typeof fitPart> => {
-    await using own = await openHistory(lake, manifest, settings, from);
+  const fit = async (): ReturnType<typeof fitPart> => {
     await using fitter = await request.startFitter();
-    return await fitPart({ predictor, history: own, validation, part, fitter, log, lake, folder: FOLDER });
+    const atOnce = request.concurrency ?? (keptRows(files) > ROWS_FOR_ONE_AT_A_TIME ? 1 : undefined);
+    return await fitPart({ predictor, history: past, validation, fitter, log, lake, folder: FOLDER, atOnce });
   };
-  const concurrency = request.concurrency ?? (keptRows(files) > ROWS_FOR_ONE_AT_A_TIME ? 1 : availableParallelism());
-  const trained = joinParts(await pMap(partsOf(targetModels), fit, { concurrency }));
+  const trained = await fit();
 
   await using validationFit = await loadModel(lake, FOLDER, trained.validationFit, "validationFit");
   const window = { from: validation.gateFrom, to: validation.end };

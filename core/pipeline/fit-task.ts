@@ -3,12 +3,12 @@ import { fitPart } from "../learning/fit-part.ts";
 import type { Fitter } from "../learning/fitter.ts";
 import { openHistory } from "../panel/open.ts";
 import { predictorNamed } from "../predictors/index.ts";
+import { folderOf, readRecord } from "../registry/versions.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { getJson, type Lake, putJson } from "../stores/lake.ts";
 import { VanishedError } from "../stores/parquet.ts";
-import type { TrainingPlan } from "./plan.ts";
-import { HEARTBEAT_MS, PLAN_FILE, readStatus, statusKey, type TaskStatus } from "./task-files.ts";
+import { HEARTBEAT_MS, PLAN_FILE, readStatus, statusKey, type TaskStatus, type TrainingPlan } from "./task-files.ts";
 
 interface Workshop {
   lake: Lake;
@@ -24,7 +24,8 @@ export async function runFitTask(
 ): Promise<TaskStatus | undefined> {
   const folder = task.slice(0, task.lastIndexOf("/") + 1);
   const plan = await getJson<TrainingPlan>(lake, folder + PLAN_FILE);
-  if (!plan || (await readStatus(lake, task))?.state === "fitted") return undefined;
+  // The gate asks again for a plan that an earlier release made.
+  if (!plan?.training || (await readStatus(lake, task))?.state === "fitted") return undefined;
 
   const report = (status: TaskStatus): Promise<void> => putJson(lake, statusKey(task), { ...status, at: Date.now() });
   await report({ state: "running" });
@@ -40,19 +41,13 @@ export async function runFitTask(
     await using fitter = await startFitter();
     await using history = await openHistory(lake, plan.manifest, settings);
     const validation = (await predictor.validation(history))!;
-    return {
-      state: "fitted",
-      trained: await fitPart({
-        predictor,
-        history,
-        validation,
-        part: task.slice(folder.length),
-        fitter,
-        log,
-        lake,
-        folder,
-      }),
-    };
+    const contest = plan.training.contest ? await readRecord(lake, plan, plan.training.contest) : undefined;
+    const trained = await fitPart({
+      ...{ predictor, history, validation, fitter, log, lake, folder },
+      part: plan.together ? undefined : task.slice(folder.length),
+      contest: contest && { reports: contest.heads, folder: folderOf(plan, contest.version) },
+    });
+    return { state: "fitted", trained };
   };
   const status = await fit().catch((error: unknown): TaskStatus => {
     if (error instanceof VanishedError) return { state: "outdated" };

@@ -46,7 +46,7 @@ async function refresh(dataset: string, services: Services): Promise<void> {
     for (const predictor of predictors) {
       const watch = async (): Promise<void> => {
         if (await withHistory(services, dataset, (history) => monitor(predictor, history, services)))
-          await requestTraining(stores, dataset, [predictor.name]);
+          await requestTraining(stores, dataset, [predictor.name], { force: "decay" });
       };
       await attempt(watch());
     }

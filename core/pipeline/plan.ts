@@ -1,50 +1,63 @@
 import { partsOf } from "../learning/fit-part.ts";
-import type { Manifest } from "../panel/manifest.ts";
+import { NO_FITTER } from "../learning/fitter.ts";
 import { updatePanel, withHistory } from "../panel/update.ts";
 import { updateMonth } from "../panel/update-month.ts";
 import { predictorNamed } from "../predictors/index.ts";
+import { readAliases } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
+import { runFitTask } from "./fit-task.ts";
 import { noteProgress, readProgress } from "./progress.ts";
 import { prepare } from "./publish.ts";
 import { type PredictorStep, readRun } from "./runs.ts";
-import { type FitTask, PLAN_FILE } from "./task-files.ts";
+import { type FitTask, PLAN_FILE, type TrainingPlan } from "./task-files.ts";
+import { chooseTraining } from "./training-kind.ts";
 
-export interface TrainingPlan extends PredictorStep {
-  manifest: Manifest;
-  parts: string[];
-}
+// With fewer rows, a task takes longer to start than to fit every part.
+const ROWS_FOR_A_TASK_EACH = 200_000;
 
-/** Fixes the data that this training will see, and lists its tasks: none, if there is nothing new to learn. */
+/**
+ * Fixes the data that this training will see, and lists its tasks: none, if there is nothing new to learn. `first` is
+ * whether nothing answers yet.
+ */
 export async function planTraining(
   step: PredictorStep,
   services: Services,
-): Promise<PredictorStep & { tasks: FitTask[] }> {
+): Promise<PredictorStep & { tasks: FitTask[]; first: boolean }> {
   const { dataset, run } = step;
-  const { stores, log } = services;
+  const { stores, settings, log } = services;
   const predictor = predictorNamed(step.predictor);
-  const forced = (await readRun(stores.catalog, dataset))?.taken[predictor.name];
+  const wish = (await readRun(stores.catalog, dataset))?.taken[predictor.name] ?? false;
   const { trained } = await readProgress(stores.catalog, dataset, predictor.name);
 
   // The step before has seen to most of it. Whatever it could not build fails here, for this predictor.
   const [unbuilt] = await updatePanel(dataset, services);
   if (unbuilt) await updateMonth(unbuilt, services, Date.now());
-  const plan = await withHistory(services, dataset, async (history, manifest): Promise<TrainingPlan> => {
-    if (!forced && trained === history.fingerprint) return { ...step, manifest, parts: [] };
-    const parts = (await predictor.validation(history)) ? partsOf(await predictor.targetModels(history)) : [];
-    if (parts.length === 0)
-      await noteProgress(stores.catalog, dataset, predictor.name, {
-        trained: history.fingerprint,
-        trained_at: Date.now(),
-      });
-    return { ...step, manifest, parts };
+  const plan = await withHistory(services, dataset, async (history, manifest): Promise<TrainingPlan | undefined> => {
+    if (!wish && trained === history.fingerprint) return undefined;
+    const validation = await predictor.validation(history);
+    const targetModels = validation ? await predictor.targetModels(history) : [];
+    if (!validation || targetModels.length === 0) {
+      const progress = { trained: history.fingerprint, trained_at: Date.now() };
+      await noteProgress(stores.catalog, dataset, predictor.name, progress);
+      return undefined;
+    }
+    const training = await chooseTraining(predictor, history, { validation, targetModels, wish }, stores);
+    const together = training.size < ROWS_FOR_A_TASK_EACH;
+    return { ...step, manifest, training, together, parts: together ? ["all"] : partsOf(targetModels) };
   });
   // After the manifest is read, so that all that the tasks will see has been prepared.
   await prepare(dataset, predictor, services);
+  log.info("Planned", { ...step, parts: plan?.parts ?? [], training: plan?.training });
+  if (!plan) return { ...step, tasks: [], first: false };
 
   const folder = lakePaths.run(dataset, run, predictor.name);
-  if (plan.parts.length > 0) await putJson(stores.lake, folder + PLAN_FILE, plan);
-  log.info("Planned", { ...step, parts: plan.parts });
-  return { ...step, tasks: plan.parts.map((part) => ({ task: folder + part, attempt: 1 })) };
+  await putJson(stores.lake, folder + PLAN_FILE, plan);
+  const tasks = plan.parts.map((part) => ({ task: folder + part, attempt: 1 }));
+  if (plan.together && plan.training.kind === "baseline") {
+    await runFitTask(tasks[0]!.task, { lake: stores.lake, settings, log, startFitter: async () => NO_FITTER });
+    return { ...step, tasks: [], first: false };
+  }
+  return { ...step, tasks, first: !(await readAliases(stores.catalog, step))?.prod };
 }

@@ -8,18 +8,18 @@ import type { History } from "../panel/history.ts";
 import { openHistory } from "../panel/open.ts";
 import { predictorNamed } from "../predictors/index.ts";
 import { type Aliases, moveAlias, readAliases } from "../registry/aliases.ts";
+import { registerBaseline } from "../registry/baseline.ts";
 import { versionRecord } from "../registry/record.ts";
 import type { Services } from "../registry/services.ts";
-import { claimVersion, findVersion, registerVersion, type VersionSummary } from "../registry/versions.ts";
+import { registerOnce, registerVersion } from "../registry/versions.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import { getJson, removeUnder } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { VanishedError } from "../stores/parquet.ts";
 import { scoreChampion } from "./champion.ts";
-import type { TrainingPlan } from "./plan.ts";
 import { noteProgress } from "./progress.ts";
 import { type PredictorStep, trainAgain } from "./runs.ts";
-import { PLAN_FILE, readStatus } from "./task-files.ts";
+import { PLAN_FILE, readStatus, type TrainingPlan } from "./task-files.ts";
 
 async function gather({ parts }: TrainingPlan, folder: string, { stores }: Services): Promise<Trained> {
   const fitted = parts.map(async (part) => {
@@ -35,6 +35,7 @@ async function gather({ parts }: TrainingPlan, folder: string, { stores }: Servi
 
 async function decide(
   step: PredictorStep,
+  { training }: TrainingPlan,
   predictor: Predictor,
   history: History,
   trained: Trained,
@@ -51,13 +52,7 @@ async function decide(
     ? await scoreChampion(champion, predictor, history, targetModels, window, services)
     : undefined;
 
-  /** A step that is run again finds its version there, and leaves it as it is. */
-  const registered = async (claim: string, register: (version: string) => Promise<void>): Promise<VersionSummary> => {
-    const version = await claimVersion(catalog, step, claim);
-    if (!(await findVersion(catalog, step, version))) await register(version);
-    return (await findVersion(catalog, step, version))!;
-  };
-  const challenger = await registered(step.run, async (version) => {
+  const challenger = await registerOnce(catalog, step, step.run, async (version) => {
     await using validationFit = await loadModel(stores.lake, folder, trained.validationFit, version);
     const verdict = judge(
       trained.reports,
@@ -71,6 +66,7 @@ async function decide(
       bundle: trained.final,
       reports: trained.reports,
       verdict,
+      training,
     });
     await registerVersion(stores, record, folder, { final: trained.final, validationFit: trained.validationFit });
   });
@@ -88,21 +84,11 @@ async function decide(
     const notice = passed
       ? `The simple baseline serves until a person promotes ${challenger.version}.`
       : refusalNotice(challenger.gate);
-    const baseline = challenger.notice
-      ? challenger
-      : await registered(`${step.run} baseline`, async (version) => {
-          const bundle = { ...trained.baseline, notice };
-          const record = await versionRecord(predictor, history, {
-            version,
-            run: step.run,
-            bundle,
-            reports: [],
-            verdict: { passed: true, checks: [], scores: {} },
-          });
-          await registerVersion(stores, record, folder, { final: bundle });
-        });
+    const made = { run: step.run, claim: "baseline", bundle: { ...trained.baseline, notice }, folder, training };
+    const baseline = challenger.notice ? challenger : await registerBaseline(predictor, history, made, stores);
     await moveAlias(catalog, { alias: "prod", to: baseline, by, why: baseline.notice!, unless: isHeld });
   }
+  if (!passed && training.kind === "refit") await trainAgain(catalog, step, "refused");
 }
 
 /** The workflow's gate: registers what the tasks fitted, judges it, and moves the aliases. */
@@ -114,14 +100,15 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
-    if (!plan.manifest) throw new VanishedError("The plan was made by an earlier release.");
+    if (!plan.training) throw new VanishedError("The plan was made by an earlier release.");
     await using history = await openHistory(stores.lake, plan.manifest, settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
-    await monitor(predictor, history, services).catch((error: unknown) => {
+    const decayed = await monitor(predictor, history, services).catch((error: unknown) => {
       if (isPassing(error)) throw error;
       services.log.warn("Monitoring failed, and the gate goes on without it", { ...step, error });
     });
-    await decide(step, predictor, history, await gather(plan, folder, services), folder, services);
+    if (decayed && plan.training.kind === "refit") await trainAgain(stores.catalog, step, "decay");
+    await decide(step, plan, predictor, history, await gather(plan, folder, services), folder, services);
     await noteProgress(stores.catalog, step.dataset, step.predictor, {
       trained: history.fingerprint,
       trained_at: Date.now(),

@@ -5,8 +5,13 @@ import type { Stores } from "../stores/stores.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
 import { MINUTE } from "../time/clock.ts";
 
-/** By predictor: whether to fit even if the data is what its last version was fitted on. */
-type Wishes = Record<string, boolean>;
+/**
+ * True to fit even if the data is what the last version was fitted on. A word also calls for the whole contest, and
+ * says why.
+ */
+export type Wish = boolean | "full" | "decay" | "refused";
+/** By predictor. */
+type Wishes = Record<string, Wish>;
 
 /** A data set has one run at a time. What is asked for meanwhile waits, all together, for one follow-up. */
 export interface RunRecord {
@@ -18,7 +23,7 @@ export interface RunRecord {
   waiting: Wishes;
   taken: Wishes;
   /** By predictor: why its last training failed. */
-  failures: Record<string, { run: string; message: string; at: number; forced?: boolean }>;
+  failures: Record<string, { run: string; message: string; at: number; forced?: Wish }>;
 }
 
 export interface RunStep {
@@ -39,8 +44,9 @@ const LONGEST_WAIT = { forQuiet: MINUTE, forFilesInHand: 10 * MINUTE };
 const runKey = (dataset: string): Key => ({ pk: "run", sk: dataset });
 const runName = (dataset: string): string =>
   `${dataset}-${new Date().toISOString().replace(/\D/g, "").slice(0, 14)}-${randomUUID().slice(0, 8)}`;
+const stronger = (a: Wish = false, b: Wish = false): Wish => (typeof a === "string" ? a : b || a);
 const together = (a: Wishes, b: Wishes): Wishes =>
-  Object.fromEntries(Object.keys({ ...a, ...b }).map((name) => [name, Boolean(a[name] || b[name])]));
+  Object.fromEntries(Object.keys({ ...a, ...b }).map((name) => [name, stronger(a[name], b[name])]));
 
 export const listRuns = async (catalog: Table): Promise<RunRecord[]> =>
   (await catalog.query<RunRecord>("run")).map(fieldsOf);
@@ -75,7 +81,7 @@ export async function requestTraining(
   stores: Stores,
   dataset: string,
   predictors: string[],
-  { force = false } = {},
+  { force = false }: { force?: Wish } = {},
 ): Promise<void> {
   const wishes = Object.fromEntries(predictors.map((name) => [name, force]));
   const record = await stores.catalog.change<RunRecord>(runKey(dataset), (now) => {
@@ -140,10 +146,10 @@ export async function recordFailure(
 }
 
 /** Asks for the predictor to be trained again in the follow-up. Only a step of the running workflow may call this. */
-export async function trainAgain(catalog: Table, { dataset, predictor }: PredictorStep): Promise<void> {
+export async function trainAgain(catalog: Table, { dataset, predictor }: PredictorStep, wish?: Wish): Promise<void> {
   await catalog.change<RunRecord>(
     runKey(dataset),
-    (now) => now && { ...now, waiting: together(now.waiting, { [predictor]: now.taken[predictor] ?? false }) },
+    (now) => now && { ...now, waiting: together(now.waiting, { [predictor]: stronger(wish, now.taken[predictor]) }) },
   );
 }
 

@@ -7,6 +7,8 @@ export const pipelineSettings = {
       settleSeconds: z.int().min(1).max(600).default(4),
       /** Data sets with new data are retrained this often, even if nothing else asks for it. */
       everyHours: z.number().positive().default(24),
+      /** The whole contest of candidates is run again once the data reaches this much further. In between, its choice is refitted. */
+      contestEveryDays: z.number().min(0).default(42),
     })
     .prefault({}),
   retention: z

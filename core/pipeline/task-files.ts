@@ -1,5 +1,17 @@
 import type { Trained } from "../learning/fit-part.ts";
+import type { Manifest } from "../panel/manifest.ts";
+import type { Training } from "../registry/versions.ts";
 import { getJson, type Lake } from "../stores/lake.ts";
+import type { PredictorStep } from "./runs.ts";
+
+export interface TrainingPlan extends PredictorStep {
+  manifest: Manifest;
+  training: Training;
+  /** One task for each. */
+  parts: string[];
+  /** There is one task, which fits every part. */
+  together: boolean;
+}
 
 /** `task` is the run's folder in the lake, followed by the part's name. */
 export interface FitTask {

@@ -1,12 +1,15 @@
 import manifest from "../../package.json" with { type: "json" };
 import type { Bundle } from "../learning/bundle.ts";
-import type { FitReport } from "../learning/fit-target.ts";
+import type { FitReport } from "../learning/fit-report.ts";
 import type { Verdict } from "../learning/gate.ts";
 import { type Learner, localTimeOf } from "../learning/learner.ts";
 import { allFiles, keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
 import { formatTime } from "../time/clock.ts";
-import type { VersionRecord } from "./versions.ts";
+import type { Training, VersionRecord } from "./versions.ts";
+
+const build = process.env.STREETCAST_CODE_HASH;
+export const CODE_VERSION = build ? `${manifest.version}+${build}` : manifest.version;
 
 export function meanImportances(reports: FitReport[]): Record<string, number> {
   const fitted = reports.filter(({ importances }) => Object.keys(importances).length > 0);
@@ -22,11 +25,10 @@ export function meanImportances(reports: FitReport[]): Record<string, number> {
 export async function versionRecord(
   predictor: Learner,
   history: History,
-  made: { version: string; run: string; bundle: Bundle; reports: FitReport[]; verdict: Verdict },
+  made: { version: string; run: string; bundle: Bundle; reports: FitReport[]; verdict: Verdict; training: Training },
 ): Promise<VersionRecord> {
   const files = await allFiles(history);
-  const { version, run, bundle, reports, verdict } = made;
-  const build = process.env.STREETCAST_CODE_HASH;
+  const { version, run, bundle, reports, verdict, training } = made;
   return {
     format: 1,
     dataset: history.dataset,
@@ -34,7 +36,7 @@ export async function versionRecord(
     version,
     created_at: new Date().toISOString(),
     run,
-    code_version: build ? `${manifest.version}+${build}` : manifest.version,
+    code_version: CODE_VERSION,
     notice: bundle.notice,
     data: {
       files: files.length,
@@ -44,6 +46,7 @@ export async function versionRecord(
       time_zone: history.timeZone,
       places: history.places,
     },
+    training,
     gate: verdict,
     importances: meanImportances(reports),
     files: files.map(({ key, id, drop }) => ({ key, id, drop })),

@@ -1,7 +1,7 @@
 import pMap from "p-map";
 import type { PlaceKind } from "../intake/tables.ts";
 import { type Bundle, filesOf } from "../learning/bundle.ts";
-import type { FitReport } from "../learning/fit-target.ts";
+import type { FitReport } from "../learning/fit-report.ts";
 import type { Verdict } from "../learning/gate.ts";
 import { getJson, type Lake, putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
@@ -12,6 +12,18 @@ import { formatDate } from "../time/clock.ts";
 export interface ModelId {
   dataset: string;
   predictor: string;
+}
+
+/** How a version was made. `size`, `end` and `design` tell a later training whether a contest's choice still stands. */
+export interface Training {
+  kind: "contest" | "refit" | "baseline";
+  why: string;
+  /** For a refit: the version whose choice it took. */
+  contest?: string;
+  size: number;
+  end: number;
+  /** A hash of the code, the settings and the candidates. */
+  design: string;
 }
 
 /** A version as the catalog lists it. It is written once, and never changed. */
@@ -31,6 +43,8 @@ export interface VersionSummary extends ModelId {
     time_zone: string;
     places: PlaceKind | null;
   };
+  /** Absent from the first release's versions, which were all contests. */
+  training?: Training;
   gate: Verdict;
   /** Each feature's share, averaged over the target models. */
   importances: Record<string, number>;
@@ -70,7 +84,7 @@ export const readRecord = (lake: Lake, id: ModelId, version: string): Promise<Ve
   getJson(lake, folderOf(id, version) + RECORD_FILE);
 
 /** The day's next version name. The same claim always gets the same name, so a step can be run twice. */
-export async function claimVersion(catalog: Table, id: ModelId, claim: string): Promise<string> {
+async function claimVersion(catalog: Table, id: ModelId, claim: string): Promise<string> {
   type Claims = { claims: { claim: string; version: string }[] };
   const { claims } = (await catalog.change<Claims>({ pk: "version-claims", sk: listOf(id) }, (now) => {
     const earlier = now?.claims ?? [];
@@ -83,6 +97,18 @@ export async function claimVersion(catalog: Table, id: ModelId, claim: string): 
   return claims.find((each) => each.claim === claim)!.version;
 }
 
+/** A step that is run again finds its version there, and leaves it as it is. */
+export async function registerOnce(
+  catalog: Table,
+  id: ModelId,
+  claim: string,
+  register: (version: string) => Promise<void>,
+): Promise<VersionSummary> {
+  const version = await claimVersion(catalog, id, claim);
+  if (!(await findVersion(catalog, id, version))) await register(version);
+  return (await findVersion(catalog, id, version))!;
+}
+
 /** Copies a trained model out of its run's folder. The catalog's entry comes last: with it, the version exists. */
 export async function registerVersion(
   { lake, catalog }: Stores,
@@ -91,9 +117,9 @@ export async function registerVersion(
   bundles: Partial<Record<keyof typeof BUNDLE_FILES, Bundle>>,
 ): Promise<void> {
   const folder = folderOf(record, record.version);
-  await pMap(new Set(Object.values(bundles).flatMap(filesOf)), (file) => lake.copy(from + file, folder + file), {
-    concurrency: 8,
-  });
+  const checkpoints = record.heads.flatMap((report) => Object.values(report.checkpoints ?? {}).map(({ file }) => file));
+  const files = new Set([...Object.values(bundles).flatMap(filesOf), ...checkpoints]);
+  await pMap(files, (file) => lake.copy(from + file, folder + file), { concurrency: 8 });
   for (const kind of ["final", "validationFit"] as const)
     if (bundles[kind]) await putJson(lake, folder + BUNDLE_FILES[kind], bundles[kind]);
   await putJson(lake, folder + RECORD_FILE, record);

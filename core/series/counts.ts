@@ -80,4 +80,5 @@ export const lightgbm = (parameters: Candidate["parameters"] = {}, name = "light
   name,
   family: "lightgbm",
   parameters: { ...TREES, objective: "poisson", learning_rate: 0.08, ...parameters },
+  warmStart: { n_estimators: 40 },
 });

@@ -74,6 +74,8 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
     name,
     learnsFrom,
     axis: "local",
+    // A smoother's start moves with the cut-off.
+    ...(!declared.since && { labelDelay: 0 }),
     async targetModels(history) {
       if (!history.has(learnsFrom.includes("counts") ? "buckets" : "trips")) return [];
       return (await plansOf(declared, history, layoutNow(history))).map(({ targetModel }) => targetModel);

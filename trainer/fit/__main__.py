@@ -1,21 +1,32 @@
-"""Reads one JSON spec a line, and answers each with one JSON line, so that many fits share one start-up."""
+"""python -m fit WORKERS: reads one JSON spec a line, and answers each with a JSON line that has the same id.
 
+Several fits run at once, each on a fixed number of threads, so that no model depends on the machine's processors.
+"""
+
+import importlib
 import json
 import os
 import sys
-from typing import Any
+import threading
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TextIO
 
 import numpy as np
 import onnx
 
-from .families import FAMILIES
-from .spec import IR_VERSION, Spec, read_examples
+from .spec import IMPORTING, IR_VERSION, Fitted, Spec, read_examples
+
+REPLYING = threading.Lock()
 
 
 def fit(spec: Spec) -> dict[str, Any]:
+    # A library's import takes longer than a small fit, so each is imported when first used.
+    with IMPORTING:
+        family = importlib.import_module(f".families.{spec['family']}", __package__)
     width = spec["width"]
     validation = read_examples(spec["validation"], width) if spec["validation"] else None
-    fitted = FAMILIES[spec["family"]](spec, read_examples(spec["train"], width), validation)
+    fitted: Fitted = family.fit(spec, read_examples(spec["train"], width), validation)
     fitted.onnx.ir_version = IR_VERSION
     # The converters name graphs at random, and the same data should give the same bytes.
     fitted.onnx.graph.name = spec["family"]
@@ -24,22 +35,32 @@ def fit(spec: Spec) -> dict[str, Any]:
     return {
         "rounds": fitted.rounds,
         "importances": (importances / (importances.sum() or 1)).tolist(),
-        "check": fitted.model.predict(read_examples(spec["check"], width).features).tolist(),
+        "check": fitted.predict(read_examples(spec["check"], width).features).tolist(),
     }
+
+
+def answer(spec: Spec, replies: TextIO) -> None:
+    try:
+        reply = json.dumps({"id": spec["id"], **fit(spec)}, allow_nan=False)
+    except (ImportError, MemoryError, OSError):
+        # The machine is at fault, and not the examples, so the whole task must fail.
+        traceback.print_exc()
+        os._exit(1)
+    except Exception as error:
+        reply = json.dumps({"id": spec["id"], "error": f"{type(error).__name__}: {error}"})
+    with REPLYING:
+        print(reply, file=replies, flush=True)
 
 
 def main() -> None:
     # Native libraries print to standard output, so the replies get a copy of it and they get standard error.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    workers = ThreadPoolExecutor(int(sys.argv[1]))
     for line in sys.stdin:
-        try:
-            reply = json.dumps(fit(json.loads(line)), allow_nan=False)
-        except (ImportError, MemoryError, OSError):
-            raise
-        except Exception as error:
-            reply = json.dumps({"error": f"{type(error).__name__}: {error}"})
-        print(reply, file=replies, flush=True)
+        workers.submit(answer, json.loads(line), replies)
+    # Whoever asked has gone, so the fits under way are of no use.
+    os._exit(0)
 
 
 main()

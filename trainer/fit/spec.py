@@ -1,5 +1,7 @@
 """What a fit is asked, and what it gives back."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
@@ -13,40 +15,50 @@ IR_VERSION = 8
 OPSET = 15
 ML_OPSET = 2
 
+# Held for imports, and for the converters, which import as they go: two threads that import one package can deadlock.
+IMPORTING = threading.Lock()
 
-class CasesFile(TypedDict):
+Floats = NDArray[np.float32]
+
+
+class ExamplesFile(TypedDict):
     path: str
     rows: int
 
 
 class Spec(TypedDict):
+    id: int
     family: str
     parameters: dict[str, Any]
     rounds: int | None
     early_stopping: int | None
     width: int
-    train: CasesFile
-    validation: CasesFile | None
-    check: CasesFile
+    train: ExamplesFile
+    validation: ExamplesFile | None
+    check: ExamplesFile
+    # A checkpoint to go on from. With no rows to train on, it is exported as it is.
+    warm_start: str | None
+    # Where to write the results.
     onnx: str
+    checkpoint: str | None
 
 
 @dataclass(frozen=True)
 class Examples:
-    features: NDArray[np.float32]
-    targets: NDArray[np.float32]
-    weights: NDArray[np.float32]
+    features: Floats
+    targets: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True)
 class Fitted:
-    model: Any
+    predict: Callable[[Floats], Any]
     onnx: ModelProto
     importances: NDArray[np.float64]
     rounds: int | None = None
 
 
-def read_examples(file: CasesFile, width: int) -> Examples:
+def read_examples(file: ExamplesFile, width: int) -> Examples:
     """The file holds the features row after row, then the targets, then the weights."""
     rows = file["rows"]
     features, targets, weights = np.split(np.fromfile(file["path"], np.float32), [rows * width, rows * (width + 1)])

@@ -4,11 +4,11 @@ import { withWindowsSql } from "../../panel/feature-store/windows.ts";
 import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
 import { DAY } from "../../time/clock.ts";
-import { FEATURE_NAMES, fareExample, type Hidden, STRATA } from "./features.ts";
+import { FEATURE_NAMES, fareExample, fareExamplesOf, type Hidden, STRATA } from "./features.ts";
 import { fitStatisticsByFold } from "./fit-statistics.ts";
 import { poolBefore } from "./pool.ts";
 import type { FareStatistics } from "./statistics.ts";
-import { type Inputs, offers } from "./trip.ts";
+import { EVERY_INPUTS, type Inputs, offers } from "./trip.ts";
 import { countOf, lotSql, readTrips, sampleSql, TRIP_ORDER, usableTripsSql } from "./trip-rows.ts";
 
 const HALF_LIFE = 120 * DAY;
@@ -37,31 +37,42 @@ function trainingTrips(history: History, before: number): Promise<string> {
   });
 }
 
-async function examplesToFit(history: History, inputs: Inputs, before: number): Promise<Examples> {
+/** Every model's training set, in one pass. */
+async function trainingSets(history: History, before: number): Promise<Map<Inputs, Examples>> {
   const statisticsByFold = await fitStatisticsByFold(history, before);
   const table = await trainingTrips(history, before);
-  const examples = collectExamples(
-    FEATURE_NAMES[inputs],
-    Math.ceil((1 + HIDDEN.share) * (await countOf(history.duck, table))),
-  );
+  const expected = Math.ceil((1 + HIDDEN.share) * (await countOf(history.duck, table)));
+  const sets = EVERY_INPUTS.map((inputs) => ({ inputs, examples: collectExamples(FEATURE_NAMES[inputs], expected) }));
   const columns = ["fare", "fold", "repriced", "blind", "hiding"];
   for await (const { trips, more } of readTrips(history, `(FROM ${table} ORDER BY ${TRIP_ORDER}, fold)`, columns)) {
+    const [fares, folds, factors, blind, hiding] = more;
     trips.forEach((trip, row) => {
-      if (!offers(trip, inputs)) return;
-      const [fare, fold, repriced, blind, hiding] = more.map((column) => column[row]!);
-      if (blind) trip.windows = undefined;
-      else if (trip.windows) trip.windows.meanFare *= repriced!;
-      const hidden = WHAT_IS_HIDDEN[Math.floor(hiding! * WHAT_IS_HIDDEN.length)];
+      const repriced = factors![row]!;
+      if (blind![row]) trip.windows = undefined;
+      else if (trip.windows) trip.windows.meanFare *= repriced;
+      const hidden = WHAT_IS_HIDDEN[Math.min(WHAT_IS_HIDDEN.length, Math.floor(hiding![row]! * WHAT_IS_HIDDEN.length))];
       for (const unknown of hidden ? [undefined, hidden] : [undefined]) {
-        const taught = fareExample(statisticsByFold[fold!]!, inputs, trip, fare, unknown);
-        if (repriced !== 1) taught.weight! *= REPRICED_WEIGHT;
-        // Or the model of the error's size would learn to undo a stratum's caution.
-        taught.stratum = STRATA.ordinary;
-        examples.add(taught);
+        const exampleFor = fareExamplesOf(statisticsByFold[folds![row]! | 0]!, trip, fares![row], unknown);
+        for (const { inputs, examples } of sets) {
+          if (!offers(trip, inputs)) continue;
+          const taught = exampleFor(inputs);
+          if (repriced !== 1) taught.weight! *= REPRICED_WEIGHT;
+          // Or the model of the error's size would learn to undo a stratum's caution.
+          taught.stratum = STRATA.ordinary;
+          examples.add(taught);
+        }
       }
     });
   }
-  return examples.done();
+  return new Map(sets.map(({ inputs, examples }) => [inputs, examples.done()]));
+}
+
+/** The first to ask builds them all. Each is handed over, and not kept. */
+async function examplesToFit(history: History, inputs: Inputs, before: number): Promise<Examples> {
+  const sets = await history.cached(`fare training sets ${before}`, () => trainingSets(history, before));
+  const examples = sets.get(inputs) ?? (await trainingSets(history, before)).get(inputs)!;
+  sets.delete(inputs);
+  return examples;
 }
 
 async function examplesToScore(

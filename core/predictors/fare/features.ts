@@ -69,14 +69,16 @@ function meterFare({ meters }: FareStatistics, inputs: Inputs, trip: FareTrip, m
   return meters["duration-only"] && minutes > 0 ? onMeter(meters["duration-only"], 0, minutes) : ABSENT;
 }
 
-/** One trip as a model sees it. Training, backtests, batches and quotes all come through here. */
-export function fareExample(
+/**
+ * One trip as each model sees it. Training, backtests, batches and quotes all come through here. Most of the work serves
+ * every model, so it returns a function from a model's inputs to its example.
+ */
+export function fareExamplesOf(
   statistics: FareStatistics,
-  inputs: Inputs,
   trip: FareTrip,
   actual = ABSENT,
   hidden?: Hidden,
-): Example {
+): (inputs: Inputs) => Example {
   const { pickupPlace, dropoffPlace, pickupTime, miles, minutes } = trip;
   const { typicalFare } = statistics;
   const index = indexOf(statistics);
@@ -96,13 +98,11 @@ export function fareExample(
   const expected = shrunkTo(shrunkTo(prior, back?.[2], back?.[3]), route?.[2], route?.[3]);
   const medianMiles = route?.[6] ?? ABSENT;
   const medianMinutes = route?.[7] ?? ABSENT;
-  const metered = inputs === "route" ? ABSENT : meterFare(statistics, inputs, trip, medianMiles);
-  const offset = metered > 0 ? metered : expected;
 
   const slot = slotOf(pickupTime);
   const windows = windowValues(trip, from, to);
   const airport = index.airports.has(pickupPlace) || index.airports.has(dropoffPlace);
-  const features = [
+  const shared = [
     windows.meanFare,
     windows.pickups,
     windows.dropoffs,
@@ -132,25 +132,34 @@ export function fareExample(
     dropoff?.offMeter ?? ABSENT,
     dropoff?.rush[slot] ?? ABSENT,
   ];
-  const given = INPUTS[inputs];
-  if (given.miles || given.minutes) features.push(metered, metered / expected);
-  if (given.miles) features.push(miles, miles / Math.max(medianMiles, 0.01));
-  if (given.minutes) features.push(minutes, minutes / Math.max(medianMinutes, 0.01));
-  if (given.miles && given.minutes) features.push((60 * miles) / Math.max(minutes, 0.1));
-
   const known = airport ? STRATA.airport : STRATA.ordinary;
   const unseen = from && to ? STRATA.unseenRoute : STRATA.unseenPlace;
-  const scale = Math.sqrt(offset * typicalFare);
-  return {
-    features,
-    place: routeName(pickupPlace, dropoffPlace),
-    time: pickupTime,
-    actual,
-    baseline: metered > 0 ? metered : (route?.[3] ?? placeFare),
-    offset,
-    scale,
-    // Undoes the scale in the loss, which is then the error in money.
-    weight: scale / typicalFare,
-    stratum: route ? known : unseen,
+  const place = routeName(pickupPlace, dropoffPlace);
+
+  return (inputs) => {
+    const metered = inputs === "route" ? ABSENT : meterFare(statistics, inputs, trip, medianMiles);
+    const features = shared.slice();
+    const given = INPUTS[inputs];
+    if (given.miles || given.minutes) features.push(metered, metered / expected);
+    if (given.miles) features.push(miles, miles / Math.max(medianMiles, 0.01));
+    if (given.minutes) features.push(minutes, minutes / Math.max(medianMinutes, 0.01));
+    if (given.miles && given.minutes) features.push((60 * miles) / Math.max(minutes, 0.1));
+    const offset = metered > 0 ? metered : expected;
+    const scale = Math.sqrt(offset * typicalFare);
+    return {
+      features,
+      place,
+      time: pickupTime,
+      actual,
+      baseline: metered > 0 ? metered : (route?.[3] ?? placeFare),
+      offset,
+      scale,
+      // Undoes the scale in the loss, which is then the error in money.
+      weight: scale / typicalFare,
+      stratum: route ? known : unseen,
+    };
   };
 }
+
+export const fareExample = (statistics: FareStatistics, inputs: Inputs, trip: FareTrip, actual = ABSENT): Example =>
+  fareExamplesOf(statistics, trip, actual)(inputs);

@@ -16,26 +16,32 @@ const ENOUGH_TO_SPLIT = { days: 0, trips: (2 * HELD_OUT.enoughTrips) / HELD_OUT.
 // Caution for a stratum with too few trips to be calibrated alone. With enough, calibration takes it out again.
 const CAUTION: Record<number, number> = { [STRATA.airport]: 1.5, [STRATA.unseenRoute]: 1.25, [STRATA.unseenPlace]: 2 };
 
-const boosted = (parameters: Candidate["parameters"]): Candidate => ({
+const boosted = (parameters: Candidate["parameters"], warmStart: Candidate["parameters"]): Candidate => ({
   name: "lightgbm",
   family: "lightgbm",
   parameters: {
     objective: "regression_l1",
-    learning_rate: 0.12,
+    learning_rate: 0.15,
     num_leaves: 63,
     min_data_in_leaf: 50,
     feature_fraction: 0.6,
+    // Weighted medians in the leaves would make the fit 2.5 times as long. The last rounds make up for their absence.
+    weighted: false,
     ...parameters,
   },
+  warmStart: { weighted: true, learning_rate: 0.12, ...warmStart },
   earlyStopping: 20,
 });
 
 // From the route alone the signal is faint, and wants small steps. A meter's rules take many trees, and fine bins.
 const CANDIDATES: Record<Inputs, Candidate> = {
-  route: boosted({ n_estimators: 170, learning_rate: 0.07, num_leaves: 127, max_bin: 63 }),
-  distance: boosted({ n_estimators: 220 }),
-  duration: boosted({ n_estimators: 220 }),
-  "duration-only": { ...boosted({ n_estimators: 80 }), maxCases: 150_000 },
+  route: boosted(
+    { n_estimators: 100, learning_rate: 0.1, num_leaves: 127, max_bin: 63 },
+    { n_estimators: 40, learning_rate: 0.07 },
+  ),
+  distance: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
+  duration: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
+  "duration-only": { ...boosted({ n_estimators: 60 }, { n_estimators: 20 }), maxCases: 150_000 },
 };
 
 // Only a route's fare is left uncertain enough for a second kind of model to help, and only on many trips.
@@ -47,9 +53,10 @@ const WITH_NETWORK: Pick<TargetModel, "candidates" | "ensembles"> = {
       name: "network",
       family: "network",
       parameters: {
-        ...{ members: 2, sizes: [128, 64], epochs: 8, rate: 0.003, decay: 0.07 },
+        ...{ members: 1, sizes: [128, 64], epochs: 8, rate: 0.003, decay: 0.07 },
         waved: [FEATURE_NAMES.route.indexOf("hour")],
       },
+      warmStart: { epochs: 2, rate: 0.001 },
     },
   ],
   ensembles: [{ lightgbm: 1 }, { lightgbm: 0.7, network: 0.3 }],
@@ -66,7 +73,7 @@ const ERROR_SCALE_MODEL: Candidate = {
     min_data_in_leaf: 100,
     feature_fraction: 0.7,
   },
-  maxCases: 150_000,
+  maxCases: 100_000,
 };
 
 /** `recentTrips` is how many there are to learn from, which only training needs to say. */

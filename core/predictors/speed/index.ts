@@ -1,5 +1,6 @@
 import { seriesPredictor } from "../../series/predictor.ts";
 import type { Predictor } from "../../serving/predictor.ts";
+import { MINUTE } from "../../time/clock.ts";
 import { batchesToScore, speedExamples } from "./examples.ts";
 import { publishSpeeds } from "./publish.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "./records.ts";
@@ -19,6 +20,8 @@ export const speed: Predictor<SpeedStatistics> = seriesPredictor<SpeedStatistics
   splits: splitsOf,
   fitStatistics,
   examples: speedExamples,
+  // The reading that answers an example may come up to a third of the horizon after its time.
+  labelDelay: 20 * MINUTE,
   batchesToScore,
   publish: publishSpeeds,
   servedQuery,

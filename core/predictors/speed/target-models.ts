@@ -20,19 +20,24 @@ const NETWORK: Candidate = {
   name: "network",
   family: "network",
   parameters: {
-    ...{ members: 3, sizes: [128, 128, 64], epochs: 8, rate: 0.003, decay: 0.15, dropout: 0.05 },
+    ...{ members: 3, sizes: [128, 128, 64], epochs: 4, rate: 0.004, decay: 0.15, dropout: 0.05 },
     waved: [FEATURES.indexOf("hour"), FEATURES.indexOf("sensor_code")],
   },
+  warmStart: { epochs: 2, rate: 0.001 },
 };
 
 /** Large trees pay only on months of data, and networks on weeks. */
 function contestFor(readings: number): Pick<TargetModel, "candidates" | "ensembles"> {
   const size =
     readings < 300_000
-      ? { n_estimators: 200, learning_rate: 0.1, num_leaves: readings < 100_000 ? 31 : 63 }
-      : { n_estimators: 200, learning_rate: 0.08, num_leaves: 255 };
+      ? { n_estimators: 130, learning_rate: 0.13, num_leaves: readings < 100_000 ? 31 : 63 }
+      : { n_estimators: 100, learning_rate: 0.15, num_leaves: 127 };
   const parameters = { ...TREES, ...size, objective: "regression_l1" };
-  const trees: Candidate[] = [{ name: "lightgbm", family: "lightgbm", parameters, earlyStopping: 40 }, FOREST];
+  const warmStart = { n_estimators: 30, learning_rate: 0.08, num_leaves: Math.min(63, size.num_leaves) };
+  const trees: Candidate[] = [
+    { name: "lightgbm", family: "lightgbm", parameters, warmStart, earlyStopping: 20 },
+    FOREST,
+  ];
   if (readings < 100_000) return { candidates: trees };
   const blends = [
     { lightgbm: 0.7, network: 0.3 },
@@ -45,7 +50,7 @@ const ERROR_SCALE_MODEL: Candidate = {
   name: "spread",
   family: "lightgbm",
   parameters: { ...TREES, objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 31 },
-  maxCases: 200_000,
+  maxCases: 100_000,
 };
 
 /** `readings` is how many there are to learn from, which only training needs to say. */

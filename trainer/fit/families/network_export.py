@@ -3,8 +3,9 @@
 import numpy as np
 from onnx import ModelProto, numpy_helper, parser
 
-from .network import Networks
-from .spec import IR_VERSION, OPSET
+from ..spec import IR_VERSION, OPSET
+from .network_inputs import Encoding
+from .network_training import Layers
 
 GRAPH = """
 <ir_version: {ir_version}, opset_import: ["" : {opset}]>
@@ -26,12 +27,12 @@ network (float[rows, {width}] features) => (float[rows, 1] prediction) {{
 }}"""
 
 
-def to_onnx(networks: Networks) -> ModelProto:
-    encode, last = networks.encode, len(networks.members[0]) - 1
-    constants = {**vars(encode), "unit": np.array(networks.unit)}
+def to_onnx(encode: Encoding, members: list[Layers], unit: float) -> ModelProto:
+    last = len(members[0]) - 1
+    constants = {**vars(encode), "unit": np.array(unit)}
     steps = []
     # The members stand side by side, along a first axis.
-    for at, layers in enumerate(zip(*networks.members, strict=True)):
+    for at, layers in enumerate(zip(*members, strict=True)):
         constants[f"weights{at}"] = np.stack([weights for weights, _ in layers], dtype=np.float64)
         constants[f"bias{at}"] = np.stack([bias[None] for _, bias in layers], dtype=np.float64)
         steps += [f"products{at} = MatMul(inputs{at}, weights{at})", f"sums{at} = Add(products{at}, bias{at})"]

@@ -1,0 +1,56 @@
+import type { Span } from "../time/clock.ts";
+import type { GraphFile } from "./estimate.ts";
+import { type Examples, featureOf } from "./examples.ts";
+import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
+import { type Scores, scoresOf } from "./scores.ts";
+
+/** How one target model was chosen, for the registry. */
+export interface FitReport {
+  name: string;
+  target: string;
+  metric: TargetModel["metric"];
+  features: readonly string[];
+  candidates: Candidate[];
+  losses: { mix: Ensemble | null; loss: number }[];
+  /** Null is the baseline. */
+  chosen: Ensemble | null;
+  unfit: Record<string, string>;
+  eliminated?: string[];
+  windows: (Span & { scores: Scores })[];
+  importances: Record<string, number>;
+  export_error: number;
+  /** Each watched feature's 1st to 99th percentiles, on the validation windows. */
+  watched: Record<string, number[]>;
+  /** A contest's files for later refits: by candidate its validation fit, with the end of what that saw. */
+  checkpoints?: Record<string, { file: string; crc32: number; until: number }>;
+  error_scale_model?: GraphFile | null;
+}
+
+function percentilesOf(examples: Examples, feature: string): number[] {
+  const values = Float64Array.from(examples.time, (_, row) => featureOf(examples, row, feature))
+    .filter(Number.isFinite)
+    .sort();
+  return values.length === 0
+    ? []
+    : Array.from({ length: 99 }, (_, at) => values[Math.floor(((at + 1) * values.length) / 100)]!);
+}
+
+/** What the validation windows showed. */
+export function describeValidation(
+  predicted: Predicted,
+  validation: Validation,
+  level: number,
+): Pick<FitReport, "name" | "target" | "metric" | "features" | "candidates" | "windows" | "watched"> {
+  const { targetModel, examples } = predicted;
+  const { name, target, metric, features, candidates, watched = [] } = targetModel;
+  const starts = [
+    ...new Set([...validation.folds.map(({ from }) => from), validation.gateFrom, ...(validation.reportFrom ?? [])]),
+  ].sort((a, b) => a - b);
+  const windows = starts.map((from, at) => {
+    const to = starts[at + 1] ?? validation.end;
+    const scores = scoresOf([predicted], level, (_, row) => examples.time[row]! >= from && examples.time[row]! < to);
+    return { from, to, scores };
+  });
+  const percentiles = Object.fromEntries(watched.map((feature) => [feature, percentilesOf(examples, feature)]));
+  return { name, target, metric, features, candidates, windows, watched: percentiles };
+}

@@ -9,7 +9,7 @@ import { UPLOADING } from "../core/pipeline/runs.ts";
 import { type BatchRecord, batchKey, SCORE_FOLDER } from "../core/predictors/fare/batch-records.ts";
 import { takeLease } from "../core/stores/lease.ts";
 import type { Session } from "./session.ts";
-import { note } from "./terminal/output.ts";
+import { counted, note } from "./terminal/output.ts";
 import { showProgress } from "./terminal/progress.ts";
 import type { Upload } from "./uploads.ts";
 import { reportFailures, type TrainingOutcome, waitForFiles, waitForJobs, waitForTraining } from "./waiting.ts";
@@ -23,7 +23,7 @@ export interface Drop {
 export async function dropFiles({ stores }: Session, uploads: Upload[]): Promise<Drop> {
   const drop = { id: randomUUID(), keys: uploads.map(({ key }) => key), started: Date.now() };
   await using _uploading = await takeLease(stores.catalog, UPLOADING + drop.id);
-  using progress = showProgress("Uploading", uploads.length);
+  using progress = showProgress(`Uploading ${counted(uploads.length, "file")}`, uploads.length);
   let done = 0;
   const send = async ({ key, path }: Upload): Promise<void> => {
     await stores.drop.upload(key, path, { [DROP_ID]: drop.id });
@@ -47,7 +47,11 @@ export interface DropOutcome extends TrainingOutcome {
 }
 
 /** Waits for a drop to be read, trained on and published. Sets the exit code: 2 if a file was refused, 1 if training failed. */
-export async function followDrop(session: Session, { id, keys, started }: Drop): Promise<DropOutcome> {
+export async function followDrop(
+  session: Session,
+  { id, keys, started }: Drop,
+  meanwhile?: (files: FileView[]) => Promise<void>,
+): Promise<DropOutcome> {
   const toScore = keys.filter((key) => key.startsWith(SCORE_FOLDER));
   const toRead = keys.filter((key) => !toScore.includes(key));
   const files = viewFiles(await waitForFiles(session, toRead, id)).filter(({ key }) => toRead.includes(key));
@@ -59,7 +63,7 @@ export async function followDrop(session: Session, { id, keys, started }: Drop):
   const datasets = own.includes(REFERENCE_DATASET)
     ? (await listDatasets(session.stores.catalog)).map(({ dataset }) => dataset)
     : own;
-  const training = await waitForTraining(session, datasets, started);
+  const training = await waitForTraining(session, datasets, started, meanwhile && (() => meanwhile(files)));
   await waitForJobs(session);
   const scored = await waitForScoring(session, toScore, id);
   for (const { key, state, message, output } of scored) note(`${key}: ${state}. ${message ?? output ?? ""}`);

@@ -34,7 +34,7 @@ export async function runCommand(args: string[]): Promise<void> {
 export async function main(args: string[]): Promise<number> {
   // A reader such as `head` that has seen enough is no failure.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
-  // Leaving by `exit` lets a progress bar restore the cursor. What was started on a stack goes on there.
+  // What was started on a stack goes on there.
   process.once("SIGINT", () => {
     process.stderr.write("\nInterrupted.\n");
     process.exit(130);

@@ -6,6 +6,7 @@ import { emulatorAt } from "../localstack/emulator.ts";
 import { givenEndpoint, homeFolder, type LocalRecord, localConnection, readRecord } from "../localstack/home.ts";
 import { isRunning } from "../localstack/processes.ts";
 import { note } from "./terminal/output.ts";
+import { beginStage } from "./terminal/progress.ts";
 
 export interface StackOptions {
   stage?: string;
@@ -86,6 +87,6 @@ export async function startLocalStack(): Promise<RunningStack> {
     import("../localstack/up.ts"),
     import("../core/config/file.ts"),
   ]);
-  await up(loadSettings(), note);
+  await up(loadSettings(), { note, beginStage });
   return connectLocally();
 }

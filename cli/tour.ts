@@ -2,6 +2,8 @@ import type { Session } from "./session.ts";
 
 interface Stop {
   title: string;
+  /** It shows what only a training makes. */
+  needsTraining?: boolean;
   /** The command that shows something of a data set, and the API path that answers the same. */
   visit(session: Session, dataset: string): Promise<{ args: string[]; path?: string }>;
 }
@@ -41,5 +43,9 @@ export const TOUR: Record<string, Stop> = {
       return { args: ["speeds", ...sensors.map(({ sensor_id }) => sensor_id)], path: "/sensors" };
     },
   },
-  profile: { title: "The weekly profile's batches", visit: async () => ({ args: ["batches"], path: "/batches" }) },
+  profile: {
+    title: "The weekly profile's batches",
+    needsTraining: true,
+    visit: async () => ({ args: ["batches"], path: "/batches" }),
+  },
 };

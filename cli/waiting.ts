@@ -2,19 +2,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { reasonsOf } from "../core/learning/gate.ts";
 import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
 import { type FileRecord, needsRereading } from "../core/panel/files.ts";
-import { ensureRunning, listRuns, type RunRecord } from "../core/pipeline/runs.ts";
+import { ensureRunning, listRuns } from "../core/pipeline/runs.ts";
 import { listAliases } from "../core/registry/aliases.ts";
-import { listVersions } from "../core/registry/versions.ts";
-import { lakePaths } from "../core/stores/lake-paths.ts";
+import { findVersion, type VersionSummary } from "../core/registry/versions.ts";
 import type { Session } from "./session.ts";
-import { note } from "./terminal/output.ts";
-import { showProgress } from "./terminal/progress.ts";
+import { counted, note } from "./terminal/output.ts";
+import { beginStage, type Stage, showProgress } from "./terminal/progress.ts";
 
 const POLL_MS = 500;
 
 /** Returns once each key's upload with this drop id has been read or refused, with the records of all files. */
 export async function waitForFiles({ stores }: Session, keys: string[], dropId: string): Promise<FileRecord[]> {
-  using progress = showProgress("Reading", keys.length);
+  using progress = showProgress(`Reading ${counted(keys.length, "file")}`, keys.length);
   const deadLetters = stores.queue("ingestDeadLetters");
   const deadBefore = await deadLetters.depth();
   for (let polls = 1; ; polls++) {
@@ -47,41 +46,62 @@ export async function waitForFiles({ stores }: Session, keys: string[], dropId: 
   }
 }
 
-async function describeRun({ stores }: Session, { dataset, run, taken }: RunRecord): Promise<string> {
-  const predictors = Object.keys(taken);
-  if (predictors.length === 0) return `${dataset}: waiting for the last files`;
-  const files = await stores.lake.list(`${lakePaths.runs(dataset)}${run}/`);
-  const fitted = files.filter(({ key }) => key.endsWith(".onnx") && !/\.(trial|spread)\.onnx$/.test(key)).length;
-  return `${dataset}: training ${predictors.join(", ")}${fitted > 0 ? ` (${fitted} fitted)` : ""}`;
-}
-
 export interface TrainingOutcome {
   versions: { dataset: string; predictor: string; version: string; passed: boolean }[];
   failures: { dataset: string; predictor: string; message: string }[];
 }
 
-const REMIND_MS = 20_000;
+const CHECK_RUNS_MS = 20_000;
+
+/** The versions that have become the newest since the last look. */
+async function newVersions({ stores }: Session, datasets: string[], seen: Set<string>): Promise<VersionSummary[]> {
+  const found: VersionSummary[] = [];
+  for (const aliases of (await listAliases(stores.catalog)).filter(({ dataset }) => datasets.includes(dataset))) {
+    const { dataset, predictor, dev } = aliases;
+    if (!dev || seen.has(`${dataset} ${predictor} ${dev}`)) continue;
+    seen.add(`${dataset} ${predictor} ${dev}`);
+    found.push((await findVersion(stores.catalog, aliases, dev))!);
+  }
+  return found;
+}
 
 /** Follows the runs of these data sets until none is left, and tells of what they made since `since`. */
-export async function waitForTraining(session: Session, datasets: string[], since: number): Promise<TrainingOutcome> {
+export async function waitForTraining(
+  session: Session,
+  datasets: string[],
+  since: number,
+  meanwhile?: () => Promise<void>,
+): Promise<TrainingOutcome> {
   const { stores } = session;
   const versions: TrainingOutcome["versions"] = [];
   const seen = new Set<string>();
-  let said = { state: "", at: 0 };
-  for (;;) {
+  using opened = new DisposableStack();
+  const stages = new Map<string, Stage & { run: string }>();
+  for (let checkedAt = 0; ; await sleep(POLL_MS)) {
     const runs = (await listRuns(stores.catalog)).filter(({ dataset }) => datasets.includes(dataset));
-    for (const aliases of (await listAliases(stores.catalog)).filter(({ dataset }) => datasets.includes(dataset))) {
-      const { dataset, predictor, dev } = aliases;
-      if (!dev || seen.has(`${dataset} ${predictor} ${dev}`)) continue;
-      seen.add(`${dataset} ${predictor} ${dev}`);
-      const made = (await listVersions(stores.catalog, aliases, 2)).find(({ version }) => version === dev);
-      if (!made || Date.parse(made.created_at) < since) continue;
-      versions.push({ dataset, predictor, version: dev, passed: made.gate.passed });
-      note(
-        `${dataset}: ${predictor} ${dev} ${made.gate.passed ? "passed the gate" : `was refused (${reasonsOf(made.gate)})`}${made.notice ? `. ${made.notice}` : ""}`,
-      );
-    }
     const running = runs.filter(({ run }) => run);
+    for (const { dataset, run, taken } of running) {
+      for (const predictor of Object.keys(taken).filter((name) => !stages.has(`${run} ${name}`)))
+        stages.set(`${run} ${predictor}`, {
+          ...opened.use(beginStage(`Training ${predictor} on ${dataset}`)),
+          run: run!,
+        });
+    }
+    for (const { dataset, predictor, version, run, gate, notice, created_at } of await newVersions(
+      session,
+      datasets,
+      seen,
+    )) {
+      if (Date.parse(created_at) < since) continue;
+      versions.push({ dataset, predictor, version, passed: gate.passed });
+      const verdict = gate.passed ? "passed the gate" : `was refused (${reasonsOf(gate)})`;
+      const stage = stages.get(`${run} ${predictor}`);
+      stage?.update(`${version} ${gate.passed ? verdict : "was refused"}`);
+      stage?.[Symbol.dispose]();
+      if (!stage || !process.stderr.isTTY || !gate.passed || notice)
+        note(`${dataset}: ${predictor} ${version} ${verdict}${notice ? `. ${notice}` : ""}`);
+    }
+    for (const stage of stages.values()) if (!running.some(({ run }) => run === stage.run)) stage[Symbol.dispose]();
     if (running.length === 0) {
       const failures = runs.flatMap(({ dataset, failures }) =>
         Object.entries(failures)
@@ -90,15 +110,11 @@ export async function waitForTraining(session: Session, datasets: string[], sinc
       );
       return { versions, failures };
     }
-    const state = JSON.stringify(running.map(({ run, taken }) => [run, taken]));
-    if (state !== said.state || Date.now() - said.at > REMIND_MS) {
-      said = { state, at: Date.now() };
+    if (Date.now() - checkedAt > CHECK_RUNS_MS) {
+      checkedAt = Date.now();
       for (const record of running) await ensureRunning(stores, record);
-      note(
-        `[${Math.round((Date.now() - since) / 1000)} s] ${(await Promise.all(running.map((record) => describeRun(session, record)))).join("; ")}`,
-      );
     }
-    await sleep(2 * POLL_MS);
+    await meanwhile?.();
   }
 }
 

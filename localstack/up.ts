@@ -34,7 +34,11 @@ import { isRunning, startDetached, stopGroup } from "./processes.ts";
 import { trainerPython } from "./python.ts";
 import { announceKeptFiles, runSchedule } from "./recover.ts";
 
-type Say = (progress: string) => void;
+export interface Reporter {
+  note(text: string): void;
+  /** Disposed of when that stage ends. */
+  beginStage(name: string): Disposable;
+}
 
 async function useGivenEndpoint(endpoint: string): Promise<void> {
   const target = await emulatorAt(endpoint);
@@ -43,7 +47,7 @@ async function useGivenEndpoint(endpoint: string): Promise<void> {
   updateRecord({ endpoint, target, borrowed: true, fingerprint: undefined });
 }
 
-async function startOwnEmulator(say: Say): Promise<void> {
+async function startOwnEmulator({ beginStage }: Reporter): Promise<void> {
   const port = localPort();
   const endpoint = `http://127.0.0.1:${port}`;
   if (!(await isPortFree(port))) throw new Error(busyPortAdvice(port));
@@ -55,7 +59,7 @@ async function startOwnEmulator(say: Say): Promise<void> {
   }
   if (before.ownEndpoint && before.ownEndpoint !== endpoint) moveSavedState(before.ownEndpoint, endpoint);
   await stopGroup(before.runner, 0);
-  say(`Starting the emulator on port ${port}`);
+  using _stage = beginStage(`Starting the emulator on port ${port}`);
   const emulator = await startEmulator(port);
   const stacksKept = !before.borrowed && existsSync(homePath("state", "cloudformation.json"));
   updateRecord({
@@ -67,6 +71,7 @@ async function startOwnEmulator(say: Say): Promise<void> {
     recovering: before.recovering || crashed,
     fingerprint: stacksKept ? before.fingerprint : undefined,
   });
+  await waitForEmulator(emulator, endpoint);
 }
 
 async function deploy(settings: Settings, endpoint: string): Promise<void> {
@@ -85,21 +90,21 @@ async function startRunner(endpoint: string): Promise<void> {
   updateRecord({ runner: await startDetached([process.execPath, modulePath("localstack/runner")], options) });
 }
 
-async function bringUp(settings: Settings, say: Say): Promise<void> {
+async function bringUp(settings: Settings, reporter: Reporter): Promise<void> {
   const before = readRecord();
   const given = givenEndpoint();
   const wasRunning = isRunning(before.emulator);
   if (!wasRunning) {
     // A script may have kept this home's own endpoint in the variable across `down`.
     if (given && given !== before.ownEndpoint) await useGivenEndpoint(given);
-    else await startOwnEmulator(say);
+    else await startOwnEmulator(reporter);
   }
   const { borrowed, emulator, endpoint = "", target, fingerprint: deployed, runner, recovering } = readRecord();
   if (!borrowed) await waitForEmulator(emulator!, endpoint);
 
   const fingerprint = digest(codeDigest(settings.modules), JSON.stringify(settings));
   if (fingerprint !== deployed) {
-    say("Deploying the stacks");
+    using _stage = reporter.beginStage("Deploying the stacks");
     updateRecord({ fingerprint: undefined });
     await Promise.all([deploy(settings, endpoint), target === "ministack" && trainerPython()]);
     if (!borrowed) await checkpoint(emulator!);
@@ -109,7 +114,9 @@ async function bringUp(settings: Settings, say: Say): Promise<void> {
   if (borrowed) return;
   if (recovering) {
     const count = await announceKeptFiles(localConnection(endpoint), readRecord().outputs!);
-    say(`The emulator had been killed. It is back at its last checkpoint, and is reading ${count} kept files again.`);
+    reporter.note(
+      `The emulator had been killed. It is back at its last checkpoint, and is reading ${count} kept files again.`,
+    );
     updateRecord({ recovering: false });
   }
   // A deployment may be an upgrade, which the hourly function begins.
@@ -117,9 +124,9 @@ async function bringUp(settings: Settings, say: Say): Promise<void> {
 }
 
 /** Starts whatever is not running, and deploys if the code or the settings differ from what is deployed. */
-export async function up(settings: Settings, say: Say): Promise<void> {
+export async function up(settings: Settings, reporter: Reporter): Promise<void> {
   makeHome();
-  await exclusively(homePath("stack.json"), () => bringUp(settings, say));
+  await exclusively(homePath("stack.json"), () => bringUp(settings, reporter));
 }
 
 /** Ends every process of this home, and says whether there was any. */

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { figure, note } from "../../cli/terminal/output.ts";
-import { finishRun, readRun, requestTraining, settleRun } from "../../core/pipeline/runs.ts";
+import { finishRun, readRun, requestTraining, settleRun, type Wish } from "../../core/pipeline/runs.ts";
 import type { Services } from "../../core/registry/services.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import { FUNCTIONS } from "../../lib/function-table.ts";
@@ -76,13 +76,13 @@ export class LimitedStack {
   }
 
   /** The workflow's steps, one after another. */
-  async workflow(predictors: string[]): Promise<void> {
+  async workflow(predictors: string[], wish: Wish = false): Promise<void> {
     const { dataset } = this;
     const step = await this.directly(async (services) => {
       await requestTraining(services.stores, dataset, predictors);
       const own = { dataset, run: (await readRun(services.stores.catalog, dataset))!.run! };
       const record = services.state.catalog.run![dataset]!;
-      Object.assign(record, { asked_at: 0, waiting: Object.fromEntries(predictors.map((name) => [name, false])) });
+      Object.assign(record, { asked_at: 0, waiting: Object.fromEntries(predictors.map((name) => [name, wish])) });
       await settleRun(own, services);
       return own;
     });
@@ -92,7 +92,8 @@ export class LimitedStack {
       left = months.length > 0;
     }
     for (const predictor of predictors) {
-      const { tasks } = await this.run(`Plan, ${predictor}`, "plan", { ...step, predictor });
+      const { tasks, first } = await this.run(`Plan, ${predictor}`, "plan", { ...step, predictor });
+      if (first) await this.run(`Baseline, ${predictor}`, "publish", { ...step, predictor, first });
       for (const { task } of tasks) await this.run(`Fit, ${predictor}`, "trainer", task);
       await this.run(`Gate, ${predictor}`, "gate", { ...step, predictor });
       await this.run(`Publish, ${predictor}`, "publish", { ...step, predictor });

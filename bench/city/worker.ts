@@ -10,9 +10,8 @@ import { ingest } from "../../core/pipeline/ingest.ts";
 import { runJob } from "../../core/pipeline/jobs.ts";
 import { planTraining } from "../../core/pipeline/plan.ts";
 import { registerAndGate } from "../../core/pipeline/promote.ts";
-import { publish } from "../../core/pipeline/publish.ts";
+import { type PublishStep, publishStep } from "../../core/pipeline/publish-step.ts";
 import type { PredictorStep } from "../../core/pipeline/runs.ts";
-import { predictorNamed } from "../../core/predictors/index.ts";
 import { lakeArchive, streamSpeeds } from "../../core/predictors/speed/stream.ts";
 import { chunksOf } from "../../core/stores/batches.ts";
 import { openDuck } from "../../core/stores/duck.ts";
@@ -35,8 +34,7 @@ const HANDLERS = {
   trainer: (task: string) =>
     runFitTask(task, { ...services, lake: services.stores.lake, startFitter: startLocalFitter }),
   gate: (step: PredictorStep) => registerAndGate(step, services),
-  publish: ({ dataset, predictor }: PredictorStep) =>
-    publish(dataset, predictorNamed(predictor), services, { force: true }),
+  publish: (step: PublishStep) => publishStep(step, services),
   async speed({ size, span }: { size: number; span: Span }) {
     await using duck = await openDuck({ memoryMb: 256 });
     for (const batch of chunksOf(await readingEvents(duck, size, span), batchSize)) {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import type { FileView } from "../../core/api/views/files.ts";
 import { InputError } from "../../core/errors.ts";
+import { readProgress } from "../../core/pipeline/progress.ts";
 import { enabledPredictors } from "../../core/predictors/index.ts";
 import { servedDatasets } from "../../core/registry/datasets.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
@@ -24,26 +25,50 @@ const STREETCAST =
 const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 const commandLine = (args: string[]): string => `${STREETCAST} ${args.map(quoted).join(" ")}`;
 
-/** Runs the command that shows each predictor's answers, and gives the API paths that they came from. */
-async function showPredictions(session: Session, files: FileView[]): Promise<string[]> {
-  const paths: string[] = [];
-  for (const { name } of enabledPredictors(session.settings)) {
-    const dataset = (await servedDatasets(session, name)).find((served) =>
-      files.some((file) => file.dataset === served.dataset),
-    )?.dataset;
-    const stop = TOUR[name];
-    if (!dataset || !stop) continue;
-    try {
-      const { args, path } = await stop.visit(session, dataset);
-      print(`\n== ${stop.title}\n$ ${commandLine([...args, "--dataset", dataset])}\n`);
-      await runCommand([...args, "--dataset", dataset]);
-      if (path) paths.push(`${path}${path.includes("?") ? "&" : "?"}dataset=${dataset}`);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      note(`${name}: ${error.message}`);
-    }
+/** The first data set of these files in which the predictor has published. */
+async function answeringDataset(session: Session, name: string, files: FileView[]): Promise<string | undefined> {
+  const dataset = (await servedDatasets(session, name)).find((served) =>
+    files.some((file) => file.dataset === served.dataset),
+  )?.dataset;
+  return dataset && (await readProgress(session.stores.catalog, dataset, name)).published ? dataset : undefined;
+}
+
+/** Runs the command that shows a predictor's answers, and gives the API path that they came from. */
+async function showAnswers(
+  session: Session,
+  name: string,
+  dataset: string,
+  title: string,
+): Promise<string | undefined> {
+  try {
+    const { args, path } = await TOUR[name]!.visit(session, dataset);
+    print(`\n== ${title}\n$ ${commandLine([...args, "--dataset", dataset])}\n`);
+    await runCommand([...args, "--dataset", dataset]);
+    return path && `${path}${path.includes("?") ? "&" : "?"}dataset=${dataset}`;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    note(`${name}: ${error.message}`);
+    return undefined;
   }
-  return paths;
+}
+
+const touredBy = ({ settings }: Session): string[] =>
+  enabledPredictors(settings).flatMap(({ name }) => (name in TOUR ? name : []));
+
+/** Gives a function to call while the models are fitted. It shows each baseline's answers once, as they come. */
+function firstAnswers(session: Session, dashboard: string): (files: FileView[]) => Promise<void> {
+  const waiting = new Set(touredBy(session).filter((name) => !TOUR[name]!.needsTraining));
+  let linked = false;
+  return async (files) => {
+    for (const name of waiting) {
+      const dataset = await answeringDataset(session, name, files);
+      if (!dataset) continue;
+      waiting.delete(name);
+      if (!linked) print(`\nThe first answers are in, and the models are being fitted.\nDashboard:  ${dashboard}`);
+      linked = true;
+      await showAnswers(session, name, dataset, `${TOUR[name]!.title}, for now`);
+    }
+  };
 }
 
 async function run(given: string[]): Promise<void> {
@@ -57,17 +82,23 @@ async function run(given: string[]): Promise<void> {
     uploads = uploadsFor(sample.all, {});
   }
 
-  const { files } = await followDrop(session, await dropFiles(session, uploads));
-  print(filesTable(files));
-  if (sample) print("\nAll of this is generated sample data, not real trips or roads.");
-  const [path = "/models"] = await showPredictions(session, files);
-
   const { apiUrl, dashboardUrl, resources } = session.stack;
   const token = await session.token();
+  const dashboard = `${dashboardUrl}#token=${encodeURIComponent(token)}`;
+  const { files } = await followDrop(session, await dropFiles(session, uploads), firstAnswers(session, dashboard));
+  print(`\n${filesTable(files)}`);
+  if (sample) print("\nAll of this is generated sample data, not real trips or roads.");
+  const paths: (string | undefined)[] = [];
+  for (const name of touredBy(session)) {
+    const dataset = await answeringDataset(session, name, files);
+    if (dataset) paths.push(await showAnswers(session, name, dataset, TOUR[name]!.title));
+  }
+
+  const path = paths.find(Boolean) ?? "/models";
   const readings =
     sample?.replay.readings ??
     uploads.find(({ key }) => files.some((file) => file.key === key && file.kind === "readings"))?.path;
-  print(`\n== The stack is running\nDashboard:  ${dashboardUrl}#token=${encodeURIComponent(token)}`);
+  print(`\n== The stack is running\nDashboard:  ${dashboard}`);
   print(`API:        curl -s -H ${quoted(`Authorization: Bearer ${token}`)} ${quoted(apiUrl + path)}`);
   if (readings && resources.trafficEvents) print(`Stream:     ${commandLine(["replay", readings])}`);
   print(`Your files: ${commandLine(["drop", "FILE...", "--wait"])}\nStop:       ${commandLine(["down"])}`);
@@ -76,7 +107,7 @@ async function run(given: string[]): Promise<void> {
 export function register(program: Command): void {
   program
     .command("demo")
-    .description("Start the local stack, drop files, wait for the models, and show their predictions")
+    .description("Start the local stack, drop files, and show the first answers and then the models'")
     .argument("[file...]", "your own files; without any, generated sample data")
     .addHelpText("after", examples("demo", "demo green_tripdata_2024-*.parquet readings.csv"))
     .action(run);

@@ -12,7 +12,7 @@ import { reportFailures, waitForTraining } from "../waiting.ts";
 
 async function run(
   name: string,
-  options: StackOptions & { dataset?: string; wait?: boolean; json?: boolean },
+  options: StackOptions & { dataset?: string; full?: boolean; wait?: boolean; json?: boolean },
 ): Promise<void> {
   const predictor = configuredPredictor(name);
   const session = await openSession(options);
@@ -34,7 +34,7 @@ async function run(
   }
 
   const started = Date.now();
-  await requestTraining(stores, dataset, [name], { force: true });
+  await requestTraining(stores, dataset, [name], { force: options.full ? "full" : true });
   const outcome = options.wait ? await waitForTraining(session, [dataset], started) : undefined;
   if (outcome) reportFailures(outcome);
   const made = outcome?.versions.findLast((each) => each.predictor === name);
@@ -49,9 +49,10 @@ export function register(program: Command): void {
   withStackOptions(program.command("train"))
     .description("Start the training workflow, even if the data has not changed")
     .argument("<predictor>", "forecast, speed, fare, demand or profile")
+    .option("--full", "run the whole contest of candidates, where a refit of the last choice would do")
     .option("--wait", "return when training and publishing have ended")
     .option("--dataset <name>", "the data set; by default the configured one, else the largest")
     .option("--json", "print one JSON document")
-    .addHelpText("after", examples("train forecast --wait", "train fare --dataset yellow"))
+    .addHelpText("after", examples("train forecast --wait", "train fare --full --dataset yellow"))
     .action(run);
 }

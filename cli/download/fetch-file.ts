@@ -44,12 +44,12 @@ export async function fetchFile(url: string, target: string): Promise<number | u
     await using file = await open(part, continues ? "a" : "w");
     await writeFile(versionFile, response.headers.get("etag") ?? response.headers.get("last-modified") ?? "");
     const total = size + Number(response.headers.get("content-length"));
-    using progress = showProgress(`${basename(target)}, MB`, Math.ceil(total / MB));
+    using progress = showProgress(`Downloading ${basename(target)}`, Math.ceil(total / MB));
     for await (const chunk of response.body) {
       timer.refresh();
       await file.appendFile(chunk);
       size += chunk.length;
-      progress.update(Math.ceil(size / MB));
+      progress.update(Math.ceil(size / MB), "MB");
     }
   }
   const sound = size > 0 && (await startsRight(part, target));

@@ -1,12 +1,13 @@
 import Table from "cli-table3";
+import { aboveLive } from "./live.ts";
 
 export type Cell = string | number | null | undefined;
 
 /** Users' file names and ids reach the terminal as text, never as control sequences. */
-const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
 
 export function print(text = ""): void {
-  process.stdout.write(`${printable(text)}\n`);
+  aboveLive(() => process.stdout.write(`${printable(text)}\n`));
 }
 
 export function printJson(document: unknown): void {
@@ -15,8 +16,10 @@ export function printJson(document: unknown): void {
 
 /** Progress and advice: standard error, so that results can be piped. */
 export function note(text: string): void {
-  process.stderr.write(`${printable(text)}\n`);
+  aboveLive(() => process.stderr.write(`${printable(text)}\n`));
 }
+
+export const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export function figure(value: number | null | undefined, decimals = 0): string {
   if (value === null || value === undefined || Number.isNaN(value)) return "-";

@@ -37,6 +37,7 @@ export function describeVersion(record: VersionRecord, moves: Move[]): string {
   return [
     `${predictor} ${version} on ${dataset}, made ${record.created_at} by code ${record.code_version}`,
     `Fitted on ${figure(data.rows)} rows of ${figure(data.files)} files${data.through ? `, from ${data.first ?? "the stream"} up to ${data.through}` : ""}`,
+    record.training && `A ${record.training.kind}, because ${record.training.why}`,
     record.notice,
     targetModels.length > 0 &&
       `\n${table(["target model", "chosen", "last window: MAPE", "WAPE", "RMSE"], lastWindow)}`,

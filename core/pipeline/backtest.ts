@@ -21,6 +21,8 @@ export interface BacktestRequest {
   paths: string[];
   /** Local milliseconds. */
   from: number;
+  /** Nothing from this moment on is seen or scored. */
+  until?: number;
   settings: Settings;
   dataset?: string | undefined;
   startFitter(): Promise<Fitter>;
@@ -52,7 +54,7 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
   await using opening = new AsyncDisposableStack();
   const { lake, files, manifest: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
   const manifest = choose({ dataset, kinds: predictor.learnsFrom });
-  const history = opening.use(await openHistory(lake, manifest, settings));
+  const history = opening.use(await openHistory(lake, manifest, settings, request.until));
   const start = axisTimeOf(predictor, history, from);
   const times = files
     .flatMap((file) => (file.dataset === manifest.dataset && file.first ? [file.first, file.last] : []))

@@ -24,6 +24,10 @@ const version = z.object({
   code_version: z.string(),
   notice: z.string().nullable().describe("Set where this version is the simple baseline: why."),
   data: z.object({ files: z.number(), rows: z.number(), first: z.string().nullable(), through: z.string().nullable() }),
+  training: z
+    .object({ kind: z.enum(["contest", "refit", "baseline"]), why: z.string(), contest: z.string().optional() })
+    .optional()
+    .describe("Whether every candidate competed, or the choice of the version `contest` was refitted."),
   gate: z.object({
     passed: z.boolean(),
     checks: z.array(z.object({ check: z.string(), passed: z.boolean(), detail: z.string() })),

@@ -20,7 +20,7 @@ const NETWORK: Candidate = {
   name: "network",
   family: "network",
   parameters: {
-    ...{ members: 3, sizes: [128, 128, 64], epochs: 4, rate: 0.004, decay: 0.15, dropout: 0.05 },
+    ...{ members: 3, sizes: [128, 128, 64], epochs: 5, rate: 0.004, decay: 0.15, dropout: 0.02 },
     waved: [FEATURES.indexOf("hour"), FEATURES.indexOf("sensor_code")],
   },
   warmStart: { epochs: 2, rate: 0.001 },

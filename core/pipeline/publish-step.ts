@@ -15,8 +15,8 @@ import { PLAN_FILE, type TrainingPlan } from "./task-files.ts";
 
 const NOTICE = "The simple baseline serves until the first model is ready.";
 
-/** The workflow's step before a predictor's first fits: calibrates its baseline, and has that answer meanwhile. */
-export async function serveBaseline(step: PredictorStep, services: Services): Promise<void> {
+/** Calibrates a predictor's baseline, and has it answer while the first models are fitted. */
+async function serveBaseline(step: PredictorStep, services: Services): Promise<void> {
   const { stores, settings } = services;
   const run = lakePaths.run(step.dataset, step.run, step.predictor);
   const plan = await getJson<TrainingPlan>(stores.lake, run + PLAN_FILE);
@@ -48,4 +48,13 @@ export async function serveBaseline(step: PredictorStep, services: Services): Pr
     });
   }
   await publish(step.dataset, predictor, services);
+}
+
+export type PublishStep = PredictorStep & { first?: boolean };
+
+/** The workflow's step after the gate, and with `first` before a predictor's first fits. */
+export function publishStep({ first, ...step }: PublishStep, services: Services): Promise<void> {
+  if (first) return serveBaseline(step, services);
+  // Forced: a training may have results to carry to the stores even where the champion stayed.
+  return publish(step.dataset, predictorNamed(step.predictor), services, { force: true });
 }

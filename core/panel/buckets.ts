@@ -39,24 +39,30 @@ export function mergeBucketsSql(relation: string): string {
 
 const quarterOf = (column: string): string => `make_timestamp(epoch_us(${column}) // 900000000 * 900000000)`;
 
-// An aggregate with a FILTER copies every input again, so what does not count is made null beforehand.
-export function tripBucketsSql(trips: string): string {
+/** What each trip adds to its pickup's bucket. An aggregate with a FILTER copies every input again, so what does not count is null. */
+function sharesSql(trips: string): string {
+  // In three steps, since DuckDB works an alias out anew in each CASE of its own SELECT.
+  const whole = `SELECT pickup_place AS place, ${quarterOf("pickup_time")} AS time, epoch_us(dropoff_time) AS ended_us,
+      ended_us - epoch_us(pickup_time) AS lasted_us, try_cast(distance_miles * 1000 AS BIGINT) AS thousandths,
+      try_cast(coalesce(total, fare) * 100 AS BIGINT) AS total_cents, try_cast(fare * 100 AS BIGINT) AS cents
+    FROM ${trips}`;
+  const timed = `SELECT *, lasted_us // 1000000 AS lasted,
+      CASE WHEN lasted_us >= 0 THEN ended_us - epoch_us(time) END AS ended_after_us,
+      thousandths BETWEEN 1 AND 200000 AND lasted BETWEEN 30 AND 21600 AS believable
+    FROM (${whole})`;
   const fares = QUARTERS.map((n) => `CASE WHEN ended_after_us <= ${n * 900_000_000} THEN cents END AS cents_${n}`);
+  return `SELECT *, CASE WHEN believable THEN thousandths END AS good_thousandths,
+      CASE WHEN believable THEN lasted END AS good_seconds, ${fares.join(", ")}
+    FROM (${timed})`;
+}
+
+export function tripBucketsSql(trips: string): string {
   const ended = QUARTERS.map((n) => `count(cents_${n}) AS ended_trips_${n}, sum(cents_${n}) AS ended_cents_${n}`);
   const underWay = UNDER_WAY.map((n) => `count_if(ended_after_us > ${n * 900_000_000}) AS under_way_${n}`);
   const pickups = `
     SELECT place, time, count(*) AS pickups, count(total_cents) AS priced, sum(total_cents) AS revenue_cents,
       count(good_seconds) AS measured, sum(good_thousandths) AS millimiles, sum(good_seconds) AS seconds, ${[...ended, ...underWay].join(", ")}
-    FROM (
-      SELECT pickup_place AS place, ${quarterOf("pickup_time")} AS time,
-        try_cast(coalesce(total, fare) * 100 AS BIGINT) AS total_cents, try_cast(fare * 100 AS BIGINT) AS cents,
-        try_cast(distance_miles * 1000 AS BIGINT) AS thousandths,
-        (epoch_us(dropoff_time) - epoch_us(pickup_time)) // 1000000 AS lasted,
-        CASE WHEN dropoff_time >= pickup_time THEN epoch_us(dropoff_time) - epoch_us(time) END AS ended_after_us,
-        thousandths BETWEEN 1 AND 200000 AND lasted BETWEEN 30 AND 21600 AS believable,
-        CASE WHEN believable THEN thousandths END AS good_thousandths,
-        CASE WHEN believable THEN lasted END AS good_seconds, ${fares.join(", ")}
-      FROM ${trips})
+    FROM (${sharesSql(trips)})
     GROUP BY place, time`;
   const dropoffs = `
     SELECT dropoff_place AS place, ${quarterOf("dropoff_time")} AS time, count(*) AS dropoffs

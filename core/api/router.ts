@@ -1,4 +1,5 @@
-import * as z from "zod";
+// Not as `z.core`, which would keep all of zod, with its every language, in a function's bundle.
+import { toDotPath } from "zod/v4/core";
 import { InputError, NotFoundError } from "../errors.ts";
 import type { Services } from "../registry/services.ts";
 import { ApiError, ERROR_STATUS, type Route } from "../serving/route.ts";
@@ -25,10 +26,10 @@ export interface HttpReply {
 const segmentsOf = (route: Route): string[] => route.path.slice(1).split("/");
 const isParameter = (segment: string): boolean => segment.startsWith("{");
 
-function pathParameters(route: Route, segments: string[]): Record<string, string> | undefined {
-  const pattern = segmentsOf(route);
-  if (pattern.length !== segments.length || pattern.some((part, at) => !isParameter(part) && part !== segments[at]))
-    return undefined;
+const matches = (pattern: string[], segments: string[]): boolean =>
+  pattern.length === segments.length && pattern.every((part, at) => isParameter(part) || part === segments[at]);
+
+function pathParameters(pattern: string[], segments: string[]): Record<string, string> {
   return Object.fromEntries(
     pattern.flatMap((part, at) => (isParameter(part) ? [[part.slice(1, -1), segments[at]!]] : [])),
   );
@@ -54,20 +55,19 @@ function parse(route: Route, given: Record<string, string | undefined>): Record<
   if (long) throw new InputError(`${long[0]} is longer than ${LONGEST_PARAMETER_BYTES} bytes.`);
   const parsed = route.parameters.safeParse(Object.fromEntries(filled));
   if (parsed.success) return parsed.data;
-  throw new InputError(
-    parsed.error.issues.map(({ path, message }) => `${z.core.toDotPath(path)}: ${message}`).join("; "),
-  );
+  throw new InputError(parsed.error.issues.map(({ path, message }) => `${toDotPath(path)}: ${message}`).join("; "));
 }
 
 export function createRouter(routes: Route[], services: Services): (request: HttpRequest) => Promise<HttpReply> {
   const parametersIn = (route: Route): number => segmentsOf(route).filter(isParameter).length;
   const ordered = routes.toSorted((a, b) => parametersIn(a) - parametersIn(b));
+  const patterns = new Map(routes.map((route) => [route, segmentsOf(route)]));
   const callerOf = tokenCheck(() => services.stores.tokens);
 
   return async ({ method, segments, query, headers, body }): Promise<HttpReply> => {
     let caller: string | undefined;
     try {
-      const atPath = ordered.filter((each) => pathParameters(each, segments));
+      const atPath = ordered.filter((each) => matches(patterns.get(each)!, segments));
       const route = atPath.find((each) => each.method === method) ?? atPath[0];
       if (!route)
         throw new NotFoundError(
@@ -83,7 +83,7 @@ export function createRouter(routes: Route[], services: Services): (request: Htt
       }
       if (route.method !== method)
         throw new ApiError("BAD_REQUEST", `${route.path} takes ${route.method}, not ${method}.`);
-      const parameters = parse(route, { ...query, ...pathParameters(route, segments) });
+      const parameters = parse(route, { ...query, ...pathParameters(patterns.get(route)!, segments) });
       const replyHeaders = {};
       return {
         status: 200,

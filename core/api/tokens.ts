@@ -1,11 +1,11 @@
-import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import { hash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { Secret } from "../stores/secret.ts";
 
 // A revoked token stops working within the first; a new one starts within the second.
 const FRESH_MS = 15_000;
 const FRESH_FOR_A_MISS_MS = 1000;
 
-const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+const digest = (text: string): Buffer => hash("sha256", text, "buffer");
 
 export const newToken = (): string => randomBytes(32).toString("base64url");
 

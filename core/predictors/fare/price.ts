@@ -1,5 +1,5 @@
 import { collectExamples } from "../../learning/examples.ts";
-import type { Model } from "../../learning/model.ts";
+import type { Model, TargetModel } from "../../learning/model.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { FEATURE_NAMES, fareExample } from "./features.ts";
 import { toCents } from "./records.ts";
@@ -12,6 +12,15 @@ export interface Price {
   lower: number;
   upper: number;
   inputs: Inputs;
+}
+
+// Declared once, and not for every quote.
+const declared = new WeakMap<Settings, Partial<Record<Inputs, TargetModel>>>();
+
+function targetModelOf(inputs: Inputs, settings: Settings): TargetModel {
+  const own = declared.get(settings) ?? declared.set(settings, {}).get(settings)!;
+  own[inputs] ??= targetModelFor(inputs, settings);
+  return own[inputs];
 }
 
 /** Prices each trip with the model for what it gives. Quotes and batches share this, and so agree. */
@@ -29,7 +38,7 @@ export async function priceTrips(
   for (const [inputs, rows] of byInputs) {
     const examples = collectExamples(FEATURE_NAMES[inputs], rows.length);
     for (const row of rows) examples.add(fareExample(statistics, inputs, trips[row]!));
-    const { point, lower, upper } = await model.predict(targetModelFor(inputs, settings), examples.done());
+    const { point, lower, upper } = await model.predict(targetModelOf(inputs, settings), examples.done());
     rows.forEach((row, at) => {
       prices[row] = { prediction: toCents(point[at]!), lower: toCents(lower[at]!), upper: toCents(upper[at]!), inputs };
     });

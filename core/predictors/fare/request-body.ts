@@ -10,6 +10,7 @@ export const MOST_ROWS = 10_000;
 const MOST_COLUMNS = 200;
 const MOST_BYTES = 6 * 2 ** 20;
 
+const UTF8 = new TextDecoder();
 const FORMS = ["dataframe_records", "dataframe_split", "instances", "inputs"] as const;
 const BATCH_ADVICE = "For more, use batch scoring: `streetcast score FILE`, or drop the file under score/.";
 
@@ -101,6 +102,6 @@ function fromCsv(text: string): SentRow[] {
 /** The rows of a body in any of MLflow's forms. Its other fields, such as `params`, are passed over. */
 export function rowsOfBody(body: Buffer, contentType = ""): SentRow[] {
   if (body.length > MOST_BYTES) throw badRequest(`A request may be at most 6 MB. ${BATCH_ADVICE}`);
-  const text = new TextDecoder().decode(body);
+  const text = UTF8.decode(body);
   return /^\s*(text|application)\/csv/i.test(contentType) ? fromCsv(text) : fromJson(text);
 }

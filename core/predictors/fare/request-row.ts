@@ -20,7 +20,9 @@ type Field = keyof typeof NAMES;
 
 const FIELDS = new Map(
   Object.entries(NAMES).flatMap(([field, names]) =>
-    names.map((name, rank) => [plainName(name), { field: field as Field, rank }]),
+    names.flatMap((name, rank) =>
+      [name, plainName(name)].map((spelling) => [spelling, { field: field as Field, rank }] as const),
+    ),
   ),
 );
 
@@ -73,7 +75,7 @@ export function rowReader(): (row: SentRow, position: number) => AskedTrip {
   return (row, position) => {
     const sent: Partial<Record<Field, Sent>> = {};
     for (const [name, value] of Object.entries(row)) {
-      if (!known.has(name)) known.set(name, FIELDS.get(plainName(name)));
+      if (!known.has(name)) known.set(name, FIELDS.get(name) ?? FIELDS.get(plainName(name)));
       const found = known.get(name);
       if (found && !isAbsent(value) && found.rank < (sent[found.field]?.rank ?? Infinity)) {
         sent[found.field] = { name, value, rank: found.rank };

@@ -1,5 +1,6 @@
-// One fare quote over HTTP, and the time from a process's start to its first, beside MLflow serving the same model.
-// Streetcast is sent a trip, and makes features and an interval. MLflow is sent the features, and gives the bare output.
+// One fare quote over HTTP, and the time from a process's start to its first, beside MLflow serving the same models.
+// Both are sent a trip, look its windows up in tables held in memory, make its features, and give a fare and an interval.
+// Beside those: MLflow handed the features for the one model, and Streetcast's whole path on the emulator.
 import { delimiter, dirname, join } from "node:path";
 import { note } from "../cli/terminal/output.ts";
 import type { Quotes } from "../core/predictors/fare/quote.ts";
@@ -7,76 +8,58 @@ import { INVOCATIONS_PATH } from "../core/predictors/fare/routes.ts";
 import { tripFiles } from "./fare/trips.ts";
 import { PEER_ENVIRONMENT, peerPython, startPeer } from "./harness/peer.ts";
 import { checked, measured, SMALL } from "./harness/report.ts";
-import { median, millisecondsOf, percentile } from "./harness/timing.ts";
-import { bundleServer, prepareQuotes } from "./quote/prepare.ts";
-import { type ServerPlan, startServing } from "./quote/serving.ts";
+import { sideOf, startRepeatedly } from "./quote/asking.ts";
+import { bundleServer } from "./quote/bundle.ts";
+import { prepareQuotes } from "./quote/prepare.ts";
+import type { ServerPlan } from "./quote/serving.ts";
+import { startWholePath } from "./quote/whole-path.ts";
 
 const { starts, warmUp, timed, turn } = SMALL
   ? { starts: 1, warmUp: 20, timed: 200, turn: 110 }
   : { starts: 3, warmUp: 3000, timed: 5000, turn: 1000 };
+const WHOLE_PATH = SMALL ? { warmUp: 5, timed: 20 } : { warmUp: 200, timed: 800 };
 
 await using files = await tripFiles(SMALL);
 const { folder, paths } = files;
 note(`Fitting on ${files.label}.`);
-const { token, onnx, questions } = await prepareQuotes(paths, folder);
+const prepared = await prepareQuotes(paths, folder);
+const { token, onnx, models, questions } = prepared;
 {
   await using saver = await startPeer("mlflow", "mlflow_model.py", folder);
-  await saver.ask({ path: onnx, out: "mlflow-model" });
-}
-
-await using running = new AsyncDisposableStack();
-
-/** Times a server's starts, and leaves the last one running. */
-async function enter(plan: ServerPlan, bodies: string[]) {
-  const startMs: number[] = [];
-  while (startMs.length < starts - 1) {
-    await using early = await startServing(plan, bodies[0]!);
-    startMs.push(early.startMs);
-  }
-  const server = running.use(await startServing(plan, bodies[0]!));
-  const [times, replies]: [number[], string[]] = [[], []];
-  return {
-    replies,
-    async ask(): Promise<void> {
-      const at = times.length % bodies.length;
-      times.push(
-        await millisecondsOf(async () => {
-          replies[at] = await server.post(bodies[at]!);
-        }),
-      );
-    },
-    figures: () => ({
-      p50: median(times.slice(warmUp)),
-      p99: percentile(times.slice(warmUp), 0.99),
-      start: median([...startMs, server.startMs]),
-    }),
-  };
+  await saver.ask({ onnx_path: onnx, data: join(folder, models) });
 }
 
 const [server, bin] = [await bundleServer(folder), dirname(await peerPython("mlflow"))];
-const serve = "models serve --model-uri mlflow-model --env-manager local --host 127.0.0.1 --port".split(" ");
-const theirs = await enter(
-  {
-    command: (port) => [join(bin, "mlflow"), ...serve, String(port)],
-    env: { ...PEER_ENVIRONMENT, PATH: bin + delimiter + process.env.PATH },
-    folder,
-    path: "/invocations",
-  },
-  questions.map(({ features }) => features),
-);
-const ours = await enter(
-  {
-    command: (port) => [process.execPath, server, folder, String(port)],
-    env: process.env,
-    folder,
-    path: INVOCATIONS_PATH,
-    token,
-  },
-  questions.map(({ trip }) => trip),
-);
-// In turns, so that a slow spell of the machine falls on both.
-for (let sent = 0; sent < warmUp + timed; sent += turn)
-  for (const side of [theirs, ours]) for (let at = 0; at < turn; at++) await side.ask();
+const SERVE = "models serve --env-manager local --host 127.0.0.1".split(" ");
+const mlflow = (model: string): ServerPlan => ({
+  command: (port) => [join(bin, "mlflow"), ...SERVE, "--model-uri", model, "--port", String(port)],
+  // Streetcast's server logs no request either.
+  env: { ...PEER_ENVIRONMENT, PATH: bin + delimiter + process.env.PATH, UVICORN_ACCESS_LOG: "false" },
+  folder,
+  path: "/invocations",
+});
+const streetcast: ServerPlan = {
+  command: (port) => [process.execPath, server, folder, String(port)],
+  env: process.env,
+  folder,
+  path: INVOCATIONS_PATH,
+  token,
+};
+
+await using running = new AsyncDisposableStack();
+async function enter(plan: ServerPlan, bodies: string[]) {
+  const { post, startMs } = running.use(await startRepeatedly(plan, bodies[0]!, starts));
+  const side = sideOf(post, bodies);
+  return { ...side, figures: () => ({ ...side.latency(warmUp), start: startMs }) };
+}
+
+const [trips, features] = [questions.map((each) => each.trip), questions.map((each) => each.features)];
+const theirs = await enter(mlflow("mlflow-quote"), trips);
+const bare = await enter(mlflow("mlflow-bare"), features);
+const ours = await enter(streetcast, trips);
+// In turns, so that a slow spell of the machine falls on all.
+for (let sent = 0; sent < warmUp + timed; sent += turn) for (const side of [theirs, bare, ours]) await side.ask(turn);
+await running.disposeAsync();
 
 const FIGURES = [
   { key: "p50", what: "One quote, p50", atLeast: 5 },
@@ -84,18 +67,37 @@ const FIGURES = [
   { key: "start", what: "Start to first quote", atLeast: 20 },
 ] as const;
 for (const { key, what, atLeast } of FIGURES) {
-  measured(`${what}: Streetcast`, ours.figures()[key], "ms");
-  measured(`${what}: MLflow`, theirs.figures()[key], "ms");
+  measured(`${what}: Streetcast, tables in memory`, ours.figures()[key], "ms");
+  measured(`${what}: MLflow, the same work`, theirs.figures()[key], "ms");
   measured(`${what}: faster than MLflow`, theirs.figures()[key] / ours.figures()[key], "times", { atLeast });
+  measured(`${what}: MLflow, the bare model`, bare.figures()[key], "ms");
 }
 
-const quotes = ours.replies.map((reply) => (JSON.parse(reply) as Quotes).predictions[0]!);
-const outputs = theirs.replies.map((reply) => Object.values<number[]>(JSON.parse(reply).predictions).flat(2)[0]!);
+const quoteIn = (reply: string): Quotes["predictions"][number] => (JSON.parse(reply) as Quotes).predictions[0]!;
+const [quotes, theirQuotes] = [ours.replies.map(quoteIn), theirs.replies.map(quoteIn)];
+const outputs = bare.replies.map((reply) => Object.values<number[]>(JSON.parse(reply).predictions).flat(2)[0]!);
+const count = quotes.length.toLocaleString("en-US");
+const COMPARED = ["prediction", "lower", "upper", "route_trips"] as const;
 checked(
-  `The same ${quotes.length.toLocaleString("en-US")} fares, to the cent`,
+  `The same ${count} fares and intervals, to the cent`,
+  quotes.every((quote, at) => COMPARED.every((field) => quote[field] === theirQuotes[at]![field])),
+);
+checked(
+  `The same ${count} fares from the bare model, to the cent`,
   quotes.every(({ prediction }, at) => Math.abs(prediction - questions[at]!.fareOf(outputs[at]!)) < 0.0051),
 );
 checked(
   "Every quote looked its windows up",
-  quotes.every(({ features }) => features === "live"),
+  quotes.every((quote) => quote.features === "live"),
+);
+
+// Last, since the emulator would share the processors with the others.
+await using deployed = await startWholePath(prepared, folder);
+const whole = sideOf(deployed.post, trips);
+await whole.ask(WHOLE_PATH.warmUp + WHOLE_PATH.timed);
+for (const [key, ms] of Object.entries(whole.latency(WHOLE_PATH.warmUp)))
+  measured(`One quote, ${key}: the whole path, by the emulator's gateway and DynamoDB`, ms, "ms");
+checked(
+  "The whole path gave the same replies",
+  whole.replies.every((reply, at) => reply === ours.replies[at]),
 );

@@ -1,6 +1,5 @@
-import { symlink, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { build } from "esbuild";
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { newToken } from "../../core/api/tokens.ts";
 import { parseSettings } from "../../core/config/settings.ts";
@@ -10,6 +9,7 @@ import { collectExamples, matrixFor } from "../../core/learning/examples.ts";
 import { fitPart } from "../../core/learning/fit-part.ts";
 import { lookUpOnline } from "../../core/panel/feature-store/online.ts";
 import { refreshOnline } from "../../core/panel/feature-store/online-files.ts";
+import { filedDayKey } from "../../core/panel/feature-store/online-items.ts";
 import { lakeOfFiles } from "../../core/panel/local.ts";
 import { openHistory } from "../../core/panel/open.ts";
 import { FEATURE_NAMES, fareExample } from "../../core/predictors/fare/features.ts";
@@ -21,9 +21,8 @@ import { moveAlias } from "../../core/registry/aliases.ts";
 import { BUNDLE_FILES, folderOf, type VersionSummary } from "../../core/registry/versions.ts";
 import { folderLake } from "../../core/stores/folder-lake.ts";
 import { putJson } from "../../core/stores/lake.ts";
-import { memoryTable } from "../../core/stores/memory-table.ts";
+import { memoryTable, type Partitions } from "../../core/stores/memory-table.ts";
 import { formatTime } from "../../core/time/clock.ts";
-import { LAYERS } from "../../layers/native.ts";
 
 /** One trip, as each server is asked for it. */
 export interface Question {
@@ -33,15 +32,22 @@ export interface Question {
   fareOf(output: number): number;
 }
 
+export interface Prepared {
+  token: string;
+  /** The model's folder, as a key's prefix in the lake at `folder`. */
+  models: string;
+  /** The file of the model that gives the fare. */
+  onnx: string;
+  tables: Record<"catalog" | "online", Partitions>;
+  questions: Question[];
+}
+
 const VERSION = "bench";
 const INPUTS = "distance";
 const TRIPS = 1000;
 
 /** Fits fare on the files, and leaves in `folder` all that the server reads. */
-export async function prepareQuotes(
-  paths: string[],
-  folder: string,
-): Promise<{ token: string; onnx: string; questions: Question[] }> {
+export async function prepareQuotes(paths: string[], folder: string): Promise<Prepared> {
   const settings = parseSettings();
   await using local = await lakeOfFiles(paths, settings);
   await using history = await openHistory(local.lake, local.manifest(), settings);
@@ -72,6 +78,8 @@ export async function prepareQuotes(
   await moveAlias(memoryTable(tables.catalog), { alias: "prod", to, by: "bench", why: "To be timed" });
   await refreshOnline(history, local.lake, memoryTable(tables.online), settings.fare.onlineDays);
   await writeFile(join(folder, "tables.json"), JSON.stringify(tables));
+  const filedDays = (tables.online as Partitions)[filedDayKey(history.dataset, "", 0).pk];
+  await writeFile(join(folder, models, "filed-days.json"), JSON.stringify(filedDays));
 
   await history.load("trips");
   const newest = await history.duck.all<Omit<FareTrip, "minutes" | "windows">>(
@@ -91,30 +99,11 @@ export async function prepareQuotes(
       trip_distance: trip.miles,
     };
     return {
-      trip: JSON.stringify({ dataframe_records: [record] }),
+      trip: JSON.stringify({ inputs: [record] }),
       // Python reads NaN, which JSON.stringify would not write.
       features: `{"inputs": [[${matrixFor(examples, features).join(", ")}]]}`,
       fareOf: (output) => combineOutputs(targetModel, examples, neutral, [{ weight, output: [output] }])[0]!,
     };
   });
-  return { token: tables.token, onnx: join(folder, models, file), questions };
-}
-
-/** As one file, with the native modules beside it, which is how a function is deployed. */
-export async function bundleServer(folder: string): Promise<string> {
-  const outfile = join(folder, "server.cjs");
-  await symlink(join(import.meta.dirname, "..", "..", "node_modules"), join(folder, "node_modules"));
-  await build({
-    entryPoints: [join(import.meta.dirname, "server.ts")],
-    outfile,
-    bundle: true,
-    platform: "node",
-    target: "node24",
-    mainFields: ["module", "main"],
-    minifySyntax: true,
-    supported: { "dynamic-import": false },
-    external: Object.values(LAYERS),
-    logLevel: "error",
-  });
-  return outfile;
+  return { token: tables.token, models, onnx: join(folder, models, file), tables, questions };
 }

@@ -18,11 +18,13 @@ export interface Serving extends AsyncDisposable {
   post(body: string): Promise<string>;
 }
 
-function poster(port: number, { path, token }: ServerPlan, agent: Agent): Serving["post"] {
+/** Posts over the agent's one connection. */
+export function poster(url: string, token: string | undefined, agent: Agent): Serving["post"] {
+  const { hostname: host, port, pathname: path } = new URL(url);
   const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
   return (body) =>
     new Promise((resolve, reject) => {
-      const sent = request({ host: "127.0.0.1", port, path, method: "POST", headers, agent }, (response) => {
+      const sent = request({ host, port, path, method: "POST", headers, agent }, (response) => {
         let text = "";
         response.on("data", (chunk: Buffer) => {
           text += chunk;
@@ -39,7 +41,7 @@ export async function startServing(plan: ServerPlan, first: string): Promise<Ser
   const [command, ...args] = plan.command(port);
   await using opening = new AsyncDisposableStack();
   const agent = new Agent({ keepAlive: true, maxSockets: 1 });
-  const post = poster(port, plan, agent);
+  const post = poster(`http://127.0.0.1:${port}${plan.path}`, plan.token, agent);
   const started = performance.now();
   // In a group of its own, since MLflow's server is a child of its command.
   const child = spawn(command, args, {

@@ -1,5 +1,7 @@
 // A month of yellow trips, from the file to all the features, beside Spark doing the same and writing the same tables.
+// Streetcast alone also hashes the file, finds the spans that it covers, and merges its buckets into the month's panel.
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { parseSettings } from "../core/config/settings.ts";
 import { FEATURE_TABLES } from "../core/panel/feature-store/declarations.ts";
 import { offlineFolder, refreshOffline } from "../core/panel/feature-store/offline.ts";
@@ -31,14 +33,21 @@ async function build(): Promise<void> {
   await refreshOffline(history, newest.lake);
 }
 
-const [ours, theirs] = await inTurns([build, () => spark.ask({ path, out })], TURNS);
+let theirSummary: unknown;
+async function buildInSpark(): Promise<void> {
+  theirSummary = await spark.ask({ path, out });
+}
+
+const [ours, theirs] = await inTurns([build, buildInSpark], TURNS);
 measured(`Streetcast, ${ROWS.toLocaleString("en-US")} trips`, median(ours) / 1000, "s");
 measured("Spark local[2], warm", median(theirs) / 1000, "s");
 measured("Faster than Spark", median(theirs) / median(ours), "times", { atLeast: 5 });
 measured("Streetcast's peak memory", process.resourceUsage().maxRSS / 1024, "MB", { atMost: 1500 });
 
 const { lake, files } = newest;
-const { dataset, id, parts } = files[0]!;
+const { dataset, id, parts, rows_kept, set_aside, first, last } = files[0]!;
+checked("The same summary of the file", isDeepStrictEqual(theirSummary, { rows_kept, set_aside, first, last }));
+
 const partsOf = (table: string): string[] => parts.filter((part) => part.table === table).map(({ key }) => key);
 const outputs: Record<string, string[]> = {
   trips: partsOf("trips"),

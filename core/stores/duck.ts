@@ -33,6 +33,16 @@ export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array 
   return values;
 }
 
+/**
+ * Leaves DuckDB no threads of its own until this is disposed of, for when JavaScript needs a core meanwhile. With them,
+ * a statement's caller spins while one of them does the work, which takes two cores to do the work of one.
+ */
+export async function onOneThread(duck: Duck): Promise<AsyncDisposable> {
+  const [before] = await duck.all<{ threads: number }>("SELECT current_setting('threads') AS threads");
+  await duck.run("SET threads = 1");
+  return { [Symbol.asyncDispose]: () => duck.run(`SET threads = ${before!.threads}`) };
+}
+
 function plain(value: unknown): unknown {
   if (typeof value === "bigint") return Number(value);
   return value instanceof Date ? value.getTime() : value;

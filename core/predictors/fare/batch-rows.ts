@@ -2,6 +2,7 @@ import type { SourceColumn } from "../../intake/formats/source.ts";
 import type { Model } from "../../learning/model.ts";
 import { withWindowsSql } from "../../panel/feature-store/windows.ts";
 import type { History } from "../../panel/history.ts";
+import { onOneThread } from "../../stores/duck.ts";
 import { clockIn } from "../../time/clock.ts";
 import { type BatchLabels, outputSql } from "./batch-output.ts";
 import { blankResults, type Results, storeResults } from "./batch-results.ts";
@@ -13,6 +14,12 @@ import { readTrips } from "./trip-rows.ts";
 
 // What JavaScript holds at once, whatever the size of the file.
 const ROWS_AT_ONCE = 122_880;
+// Narrow numbers sort faster than text, and two places that share a hash lose nothing but speed.
+const LIKENESS = [
+  ...["pickup_place", "dropoff_place"].map((place) => `(hash(${place}) % 65536)::USMALLINT`),
+  "try_cast(3 * distance_miles AS SMALLINT)",
+  "try_cast(epoch_ms(dropoff_time) - epoch_ms(pickup_time) AS INTEGER)",
+];
 const READ_BESIDE = [`(source_row - 1) % ${ROWS_AT_ONCE}`, "sound", "dropoff_time IS NOT NULL", "dropoff_is_weekend"];
 
 /**
@@ -30,8 +37,7 @@ async function lookUp(history: History): Promise<number> {
   );
   const withWindows = await withWindowsSql(history, trips, { from: span!.first ?? 0, to: (span!.last ?? 0) + 1 });
   await duck.run(`CREATE OR REPLACE TABLE batch_trips AS SELECT * EXCLUDE (features) FROM (${withWindows})
-    ORDER BY (source_row - 1) // ${ROWS_AT_ONCE}, pickup_place, dropoff_place, round(3 * distance_miles),
-      epoch_ms(dropoff_time) - epoch_ms(pickup_time)`);
+    ORDER BY ((source_row - 1) // ${ROWS_AT_ONCE})::INTEGER, ${LIKENESS.join(", ")}`);
   return span!.lastRow ?? 0;
 }
 
@@ -85,6 +91,7 @@ export async function scoreRows(
   const { duck, settings } = history;
   const lastRow = await lookUp(history);
   const { categories } = settings.fare;
+  await using _oneThread = await onOneThread(duck);
   let scored = 0;
   let joining = Promise.resolve();
   try {

@@ -1,7 +1,7 @@
 import { stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { openDuck, sqlText } from "../../../core/stores/duck.ts";
+import { onOneThread, openDuck, sqlText } from "../../../core/stores/duck.ts";
 
 it("reads a file that was rewritten, to the same size, within one tick of the file system's clock", async () => {
   await using duck = await openDuck();
@@ -14,4 +14,15 @@ it("reads a file that was rewritten, to the same size, within one tick of the fi
     expect(await duck.all(`FROM ${sqlText(path)}`)).toEqual([{ [name]: 1 }]);
   }
   expect(sizes.size).toBe(1);
+});
+
+it("has all its threads again after a spell on one", async () => {
+  await using duck = await openDuck();
+  const threads = () => duck.all("SELECT current_setting('threads') AS threads");
+  await duck.run("SET threads = 3");
+  {
+    await using _oneThread = await onOneThread(duck);
+    expect(await threads()).toEqual([{ threads: 1 }]);
+  }
+  expect(await threads()).toEqual([{ threads: 3 }]);
 });

@@ -22,6 +22,9 @@ export function cacheFolder(): string {
   return join(process.env.XDG_CACHE_HOME || usual, "streetcast");
 }
 
+/** For NODE_COMPILE_CACHE. It halves the start of a process that loads the CDK or the SDK from a lasting path. */
+export const compileCache = (): string => join(cacheFolder(), "compiled");
+
 export function digest(...parts: (string | Uint8Array)[]): string {
   const hash = createHash("sha256");
   for (const part of parts) hash.update(part).update("\0");

@@ -5,12 +5,14 @@ little. This leans on the internals of the version in requirements.txt; test/e2e
 """
 
 import gc
+import json
 import os
 import re
 import signal
 import threading
 import time
 from collections.abc import Callable
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +72,22 @@ def expire_only_when_due(kinesis: Any) -> None:
     kinesis._expire_records = expire_if_due
 
 
+def remember_numbers(dynamodb: Any) -> None:
+    """Parsing each number of each item, twice, is a quarter of the emulator's work, and most are small counts."""
+    for name in ("_ddb_canonicalize_number", "_number_size_bytes"):
+        parse = getattr(dynamodb, name)
+        setattr(dynamodb, name, partial(parse_once, parse, lru_cache(2**16)(parse)))
+
+
+def parse_once(parse: Callable[[Any], Any], cached: Callable[[str], Any], text: Any) -> Any:
+    return cached(text) if isinstance(text, str) else parse(text)
+
+
+def dump_in_one_go(value: Any, file: Any, **options: Any) -> None:
+    """`json.dump` encodes in Python, and `json.dumps` in C."""
+    file.write(json.dumps(value, **options))
+
+
 def load_and_release_messages() -> None:
     """Whatever was working on a message has ended, so there is no reason to wait out its visibility timeout."""
     load_state()
@@ -77,6 +95,7 @@ def load_and_release_messages() -> None:
         for message in queue["messages"]:
             message["visible_at"] = 0
     expire_only_when_due(ministack._get_module("kinesis"))
+    remember_numbers(ministack._get_module("dynamodb"))
 
 
 def mark(name: str) -> None:
@@ -107,6 +126,7 @@ def save_for_good(services: dict[str, Any]) -> None:
 
 # Tables and streams are millions of objects that last, and a full collection stops every request to walk them.
 gc.set_threshold(50_000, 20, 100)
+json.dump = dump_in_one_go
 ministack.app = watch_request
 ministack.save_all = save_for_good
 ministack._load_persisted_state = load_and_release_messages

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { closeSync, openSync } from "node:fs";
-import { cp, mkdtemp, readFile, rm } from "node:fs/promises";
+import { closeSync, openSync, statSync } from "node:fs";
+import { cp, mkdtemp, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { DescribeTaskDefinitionCommand, type ECSClient, type KeyValuePair, type Task } from "@aws-sdk/client-ecs";
 import { AssumeRoleCommand, STSClient } from "@aws-sdk/client-sts";
@@ -40,18 +40,31 @@ async function environmentOf(ecs: ECSClient, task: Task): Promise<NodeJS.Process
   };
 }
 
+const images = new Map<number, Promise<{ folder: string; args: string[] }>>();
+
+/** Laid out once for each deployment, so that a task under way keeps its files through the next. */
+function currentImage(): Promise<{ folder: string; args: string[] }> {
+  const deployed = statSync(homePath("trainer")).mtimeMs;
+  const layOut = async (): Promise<{ folder: string; args: string[] }> => {
+    const folder = await mkdtemp(join(scratchFolder(), "image-"));
+    return { folder, args: await layOutImage(homePath("trainer"), folder) };
+  };
+  if (!images.has(deployed)) images.set(deployed, layOut());
+  return images.get(deployed)!.catch((error: unknown) => {
+    images.delete(deployed);
+    throw error;
+  });
+}
+
 /** Runs a task's container as a process, in the task's role, and says how it ended. */
 export async function runTask(ecs: ECSClient, task: Task): Promise<string> {
-  const folder = await mkdtemp(join(scratchFolder(), "task-"));
+  const [{ folder, args }, env] = await Promise.all([currentImage(), environmentOf(ecs, task)]);
   const log = openSync(homePath("logs", "trainer.log"), "a");
   try {
-    const args = await layOutImage(homePath("trainer"), folder);
-    const env = await environmentOf(ecs, task);
     const child = spawn(process.execPath, args, { cwd: folder, env, stdio: ["ignore", log, log] });
     const [code, signal] = await once(child, "exit");
     return `The task ended with ${signal ?? `exit code ${code}`}`;
   } finally {
     closeSync(log);
-    await rm(folder, { recursive: true, force: true });
   }
 }

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs";
 import { InputError } from "../core/errors.ts";
 import type { Settings } from "../core/settings/settings.ts";
-import { digest, exclusively } from "../layers/cache.ts";
+import { compileCache, digest, exclusively } from "../layers/cache.ts";
 import { codeDigest } from "../lib/modules.ts";
 import { modulePath } from "../lib/sources.ts";
 import {
@@ -77,7 +77,11 @@ async function startOwnEmulator({ beginStage }: Reporter): Promise<void> {
 async function deploy(settings: Settings, endpoint: string): Promise<void> {
   const path = homePath("logs", "deploy.log");
   const log = openSync(path, "w");
-  const env = { ...localEnvironment(endpoint), STREETCAST_SETTINGS: JSON.stringify(settings) };
+  const env = {
+    ...localEnvironment(endpoint),
+    STREETCAST_SETTINGS: JSON.stringify(settings),
+    NODE_COMPILE_CACHE: compileCache(),
+  };
   const child = spawn(process.execPath, [modulePath("localstack/deploy")], { env, stdio: ["ignore", log, log] });
   const [code] = await once(child, "exit").finally(() => closeSync(log));
   if (code !== 0)

@@ -23,6 +23,7 @@ export function exampleSources(
   predictor: Learner,
   history: History,
   validation: Validation,
+  enough = ENOUGH_EXAMPLES,
 ): (targetModel: TargetModel) => ExampleSource {
   let last: Promise<unknown> = Promise.resolve();
   const inTurn = (work: () => Promise<Examples>): Promise<Examples> => {
@@ -66,7 +67,7 @@ export function exampleSources(
           statistics,
           span,
           purpose: "score",
-          enough: ENOUGH_EXAMPLES,
+          enough,
         });
       });
     return { before, within };

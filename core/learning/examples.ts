@@ -31,8 +31,23 @@ export interface Examples extends NumberColumns {
 }
 
 function emptyExamples(names: readonly string[], room: number): Examples {
-  const columns = Object.fromEntries(COLUMNS.map((name) => [name, new Float64Array(room)])) as NumberColumns;
-  return { ...columns, count: 0, names, features: new Float32Array(room * names.length), place: [] };
+  // One buffer, since a quote makes these for a single example and each allocation counts.
+  const numbers = new Float64Array(COLUMNS.length * room);
+  const column = (at: number): Float64Array => numbers.subarray(at * room, (at + 1) * room);
+  return {
+    time: column(0),
+    horizon: column(1),
+    actual: column(2),
+    baseline: column(3),
+    offset: column(4),
+    scale: column(5),
+    weight: column(6),
+    stratum: column(7),
+    count: 0,
+    names,
+    features: new Float32Array(room * names.length),
+    place: [],
+  };
 }
 
 function append(target: Examples, source: Examples): Examples {
@@ -72,6 +87,7 @@ export function collectExamples(
       examples.stratum[row] = next.stratum ?? 0;
     },
     done() {
+      if (examples.count === examples.time.length) return examples;
       const filled = { ...examples, features: examples.features.subarray(0, examples.count * names.length) };
       for (const name of COLUMNS) filled[name] = examples[name].subarray(0, examples.count);
       return filled;

@@ -13,6 +13,7 @@ import { publish } from "./publish.ts";
 import type { PredictorStep } from "./runs.ts";
 import { PLAN_FILE, type TrainingPlan } from "./task-files.ts";
 
+const ENOUGH_TO_CALIBRATE = 10_000;
 const NOTICE = "The simple baseline serves until the first model is ready.";
 
 /** Calibrates a predictor's baseline, and has it answer while the first models are fitted. */
@@ -25,7 +26,7 @@ async function serveBaseline(step: PredictorStep, services: Services): Promise<v
   if (!(await readAliases(stores.catalog, step))?.prod) {
     await using history = await openHistory(stores.lake, plan.manifest, settings);
     const validation = { ...(await predictor.validation(history))!, baselineOnly: NOTICE };
-    const sourceOf = exampleSources(predictor, history, validation);
+    const sourceOf = exampleSources(predictor, history, validation, ENOUGH_TO_CALIBRATE);
     const results: FitResult[] = [];
     for (const targetModel of await predictor.targetModels(history))
       results.push(

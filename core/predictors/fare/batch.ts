@@ -59,7 +59,8 @@ async function scoreWith(history: History, services: Services, file: TripsToScor
   const { dataset } = history;
   services.models.forgetAliases();
   const model = await services.models.serving<FareStatistics>(dataset, "fare");
-  if (!model) throw new NotFoundError(`There is no fare model for "${dataset}" yet.`);
+  // A file is scored once, so it waits for the model that is on its way.
+  if (!model || model.interim) throw new NotFoundError(`There is no fare model for "${dataset}" yet.`);
   const batchId = shortHash(...source, model.version);
   const output = `${dataset}/fare-predictions/batch_id=${batchId}/part-00000.parquet`;
   const predictionDate = formatDate(history.clock.toLocal(Date.now()));

@@ -1,4 +1,4 @@
-// Speed's backtest on METR-LA with the default settings, beside the best public result. The fit is too long for a test.
+// Speed's backtest on METR-LA with the default settings, beside the best public result.
 import { realData } from "./harness/real-data.ts";
 import { checked, measured, SMALL, skipped } from "./harness/report.ts";
 import { JAMS, METR_LA, speedScores } from "./harness/speed-backtest.ts";

@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib";
 import pMap from "p-map";
 import type { History } from "../panel/history.ts";
 import type { Log } from "../stores/context.ts";
+import { onOneThread } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { BUNDLE_FORMAT, type Bundle } from "./bundle.ts";
 import { exampleSources } from "./example-source.ts";
@@ -94,6 +95,7 @@ export async function fitPart(task: PartTask): Promise<Trained> {
     atOnce = fitter.workers + 1,
   } = task;
   const targetModels = await predictor.targetModels(history);
+  await using _oneThread = await onOneThread(history.duck);
   const sourceOf = exampleSources(predictor, history, validation);
 
   const fit = async (targetModel: TargetModel): Promise<FitResult> => {

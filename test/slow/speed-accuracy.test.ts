@@ -16,12 +16,11 @@ function expectHonestIntervals({ coverage, winkler, constant_winkler }) {
 }
 
 describe.skipIf(!realData("traffic"))("real roads (skipped unless STREETCAST_REAL_DATA holds them)", () => {
-  // `npm run bench -- speed-accuracy` fits on the whole history, and judges the targets themselves.
-  it("comes within 2% of the best public result on METR-LA, from four weeks of history", async () => {
-    const targets = await targetsOf(METR_LA.file, METR_LA.from, { speed: { historyDays: 28 } });
+  it("stays within 0.02 mph of the best public result on METR-LA, over every target that has a reading", async () => {
+    const targets = await targetsOf(METR_LA.file, METR_LA.from, {});
     expect(targets.map(({ baseline }) => baseline.mae.toFixed(2))).toEqual(["3.63", "4.40", "5.65"]);
     for (const [at, best] of Object.values(METR_LA.best).entries())
-      expect.soft(targets[at].mae).toBeLessThanOrEqual(1.02 * best);
+      expect.soft(targets[at].mae).toBeLessThanOrEqual(best + 0.02);
     targets.forEach(expectHonestIntervals);
     for (const { cases: examples, slices, confidence } of targets) {
       expect(examples).toBe(METR_LA.examples);

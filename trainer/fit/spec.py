@@ -15,7 +15,7 @@ IR_VERSION = 8
 OPSET = 15
 ML_OPSET = 2
 
-# Held for imports, and for the converters, which import as they go: two threads that import one package can deadlock.
+# Held for imports, and for skl2onnx, which imports as it goes: two threads that import one package can deadlock.
 IMPORTING = threading.Lock()
 
 Floats = NDArray[np.float32]

@@ -1,12 +1,15 @@
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { startLocalFitter } from "../../../cli/fitter.ts";
 import { estimate } from "../../../core/learning/estimate.ts";
-import { featureOf, matrixFor } from "../../../core/learning/examples.ts";
+import { featureOf, joinExamples, matrixFor } from "../../../core/learning/examples.ts";
 import { fitTargetModel } from "../../../core/learning/fit-target.ts";
-import type { Fitter } from "../../../core/learning/fitter.ts";
+import { type Fitter, startFitter } from "../../../core/learning/fitter.ts";
 import { openGraph } from "../../../core/learning/runtime.ts";
 import { reliabilityOf, scoresOf } from "../../../core/learning/scores.ts";
-import { toyExamples, toyTargetModel } from "./toy.ts";
+import { warmFit } from "../../../core/learning/warm-start.ts";
+import { trainerPython } from "../../../localstack/python.ts";
+import { NAMES, toyExamples, toyTargetModel } from "./toy.ts";
 
 const LIGHTGBM = {
   name: "lightgbm",
@@ -49,6 +52,62 @@ describe.each([LIGHTGBM, CATBOOST, FOREST, LINEAR, NETWORK])("$family", (candida
       outputs[0].reduce((sum, value, row) => sum + Math.abs(value - later.actual[row]), 0) / later.count,
     ).toBeLessThan(3.3);
   });
+});
+
+it.each(["regression_l1", "huber", "poisson", "tweedie"])(
+  "exports %s trees that send absent values as LightGBM does, where the fit met none",
+  async (objective) => {
+    const [examples, later] = [toyExamples(0, 2000, Math.abs), toyExamples(2000, 2500, Math.abs)];
+    const centred = (some) => some.features.map((value) => value - 0.5);
+    const holed = centred(later).map((value, at) => (at % 7 === 0 ? Number.NaN : value));
+    const candidate = { name: "lightgbm", family: "lightgbm", parameters: { objective, n_estimators: 30 } };
+    const validation = { ...later, features: holed };
+    const fitted = await fitter.fit(candidate, { ...examples, features: centred(examples) }, { validation });
+    expect(fitted.exportError).toBeLessThan(1e-5);
+  },
+);
+
+it("exports a booster that found no split", async () => {
+  const examples = toyExamples(0, 100, () => 3);
+  await using graph = await openGraph((await fitter.fit(LIGHTGBM, examples)).onnx);
+  expect([...(await graph.run(examples.features.slice(0, 8), 4))]).toEqual([3, 3]);
+});
+
+const WARM = [
+  { ...LIGHTGBM, warmStart: { n_estimators: 40 } },
+  { ...NETWORK, warmStart: { epochs: 60, rate: 0.005 } },
+];
+
+describe.each(WARM)("a warm start of $family", (candidate) => {
+  it("learns a change in the newer examples, and with none gives the same model", async () => {
+    const before = toyExamples(0, 2000);
+    const first = await fitter.fit(candidate, before);
+    const checkpoint = { bytes: first.checkpoint, until: 2000 };
+    expect((await warmFit(fitter, candidate, checkpoint, before)).onnx).toEqual(first.onnx);
+
+    // Only the newer examples have slopes above 1.
+    const steeper = (from, to) => {
+      const examples = toyExamples(from, to, (actual) => actual + 20);
+      return { ...examples, features: examples.features.map((value, at) => value + Number(at % 4 === 0)) };
+    };
+    const later = steeper(3000, 3500);
+    const errorOf = async ({ onnx }) => {
+      await using graph = await openGraph(onnx);
+      const points = await graph.run(later.features, 4);
+      return points.reduce((sum, value, row) => sum + Math.abs(value - later.actual[row]), 0) / later.count;
+    };
+    const warm = await warmFit(fitter, candidate, checkpoint, joinExamples(NAMES, [before, steeper(2000, 3000)]));
+    expect(warm.exportError).toBeLessThan(0.001);
+    expect(await errorOf(warm)).toBeLessThan(0.7 * (await errorOf(first)));
+  });
+});
+
+it("gives the same models with one worker as with several at once", async () => {
+  await using alone = await startFitter(await trainerPython(), join(import.meta.dirname, "../../../trainer"), 1);
+  const fitAll = (own) =>
+    Promise.all([LIGHTGBM, FOREST, NETWORK].map(async (each) => (await own.fit(each, toyExamples(0, 2000))).onnx));
+  const [one, several] = await Promise.all([fitAll(alone), fitAll(fitter)]);
+  expect(one.map((onnx, at) => Buffer.compare(onnx, several[at]))).toEqual([0, 0, 0]);
 });
 
 it("learns the size of errors where nearly all of a group's are nil, as a stuck sensor's are", async () => {
@@ -94,6 +153,15 @@ it("picks the better candidate, and gives hard examples wider intervals that hol
   expect(noisy.width).toBeGreaterThan(3 * calm.width);
   for (const { stated, observed } of reliabilityOf(predicted).filter((fifth) => fifth.cases > 500))
     expect(Math.abs(stated - observed)).toBeLessThan(0.05);
+});
+
+it("fits a candidate that clearly lost the first window for no later one", async () => {
+  const folds = [4000, 6000].map((from) => ({ from, to: from === 4000 ? 6000 : 9000 }));
+  const fit = vi.fn(fitter.fit);
+  const targetModel = toyTargetModel({ candidates: [LINEAR, LIGHTGBM] });
+  const { report } = await fitTargetModel(targetModel, { ...VALIDATION, folds }, sourceOf(), { ...fitter, fit }, 0.95);
+  expect(report).toMatchObject({ chosen: { lightgbm: 1 }, eliminated: ["linear"] });
+  expect(fit.mock.calls.filter(([{ name }]) => name === "linear")).toHaveLength(1);
 });
 
 it("leaves out a candidate that its library refuses, and says why", async () => {

@@ -26,5 +26,8 @@ def fit(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
         model.save_model(spec["onnx"], format="onnx")
         importances = model.get_feature_importance(thread_count=1)
     return Fitted(
-        lambda features: model.predict(features, thread_count=1), onnx.load(spec["onnx"]), importances, model.tree_count_
+        lambda features: model.predict(features, thread_count=1),
+        onnx.load(spec["onnx"]),
+        importances,
+        model.tree_count_,
     )

@@ -1,4 +1,4 @@
-"""A forest that met NaN exports without complaint and then predicts wrongly, so scikit-learn's gaps are filled first."""
+"""A forest that met NaN exports without complaint and then predicts wrongly, so the gaps are filled first."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,31 +1,16 @@
 """Gradient-boosted trees. A warm start adds trees to those of the checkpoint."""
 
-import re
+from math import ceil
 from pathlib import Path
 
 import lightgbm
-import numpy as np
-from onnxmltools import convert_lightgbm
-from onnxmltools.convert.common.data_types import FloatTensorType
 
-from ..spec import IMPORTING, OPSET, SEED, Examples, Fitted, Spec
+from ..spec import SEED, Examples, Fitted, Spec
+from .lightgbm_export import to_onnx
 
 FIXED = {"seed": SEED, "num_threads": 1, "deterministic": True, "force_col_wise": True, "verbosity": -1}
-# A quarter of LightGBM's default, which takes as long as twenty rounds and finds the same bins.
-DEFAULTS = {"objective": "regression", "bin_construct_sample_cnt": 50_000}
-
-
-def with_float32_thresholds(model_text: str) -> str:
-    """ONNX rounds a threshold to the nearest float32. Rounded up, it can pass a feature's value, so round it down."""
-
-    def floored(line: re.Match[str]) -> str:
-        exact = np.clip(np.array(line[1].split(), np.float64), -3e38, 3e38)
-        near = exact.astype(np.float32)
-        below = np.where(near > exact, np.nextafter(near, np.float32(-np.inf)), near)
-        return "threshold=" + " ".join(repr(float(value)) for value in below)
-
-    # The trees' lengths in bytes, which are optional, no longer hold.
-    return re.sub(r"(?m)^threshold=(.*)$", floored, re.sub(r"(?m)^tree_sizes=.*\n", "", model_text))
+# Bins are found on a tenth of LightGBM's default sample, which takes as long as twenty rounds.
+DEFAULTS = {"objective": "regression", "bin_construct_sample_cnt": 20_000}
 
 
 def boost(spec: Spec, train: Examples, validation: Examples | None) -> lightgbm.Booster:
@@ -38,13 +23,16 @@ def boost(spec: Spec, train: Examples, validation: Examples | None) -> lightgbm.
         parameters.setdefault("max_delta_step", 1)
     asked = parameters.pop("n_estimators", 100)
     # An absolute loss finds each leaf's median, and a weighted one takes a full sort.
-    weights = train.weights if np.ptp(train.weights) > 0 or train.weights[0] != 1 else None
+    weights = train.weights if (train.weights != 1).any() else None
     data = lightgbm.Dataset(train.features, train.targets, weight=weights)
     watched, callbacks = [], []
     if validation and spec["early_stopping"]:
         watched = [data.create_valid(validation.features, validation.targets, weight=validation.weights)]
         callbacks = [lightgbm.early_stopping(spec["early_stopping"], verbose=False)]
     rounds = spec["rounds"] or asked
+    if start:
+        # A fit that stopped early had little to learn, and has less now.
+        rounds = min(rounds, ceil(start.current_iteration() / 2))
     return lightgbm.train(parameters, data, rounds, valid_sets=watched, init_model=start, callbacks=list(callbacks))
 
 
@@ -53,8 +41,6 @@ def fit(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
     text = model.model_to_string()
     if spec["checkpoint"]:
         Path(spec["checkpoint"]).write_text(text)
-    inputs = [("features", FloatTensorType([None, spec["width"]]))]
-    exportable = lightgbm.Booster(model_str=with_float32_thresholds(text))
-    with IMPORTING:
-        exported = convert_lightgbm(exportable, initial_types=inputs, target_opset=OPSET)
-    return Fitted(model.predict, exported, model.feature_importance("gain"), model.current_iteration())
+    return Fitted(
+        model.predict, to_onnx(text, spec["width"]), model.feature_importance("gain"), model.current_iteration()
+    )

@@ -35,10 +35,14 @@ def untrained(examples: Examples, members: int, sizes: list[int], waved: list[in
 
 
 def trained(networks: Networks, examples: Examples, schedule: Schedule) -> Networks:
-    encoded = Examples(networks.encode(examples.features), examples.targets / np.float32(networks.unit), examples.weights)
+    encoded = Examples(
+        networks.encode(examples.features), examples.targets / np.float32(networks.unit), examples.weights
+    )
     count = len(networks.members)
     with ThreadPoolExecutor(count) as threads:
-        members = threads.map(lambda at: train(networks.members[at], encoded, schedule, SEED + count + at), range(count))
+        members = threads.map(
+            lambda at: train(networks.members[at], encoded, schedule, SEED + count + at), range(count)
+        )
         return replace(networks, members=list(members))
 
 

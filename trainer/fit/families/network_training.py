@@ -13,7 +13,7 @@ import optax
 from ..spec import Examples, Floats
 
 # Or every batch of a fit would be queued, and held in memory, at once.
-jax.config.update("jax_cpu_enable_async_dispatch", False)
+jax.config.update("jax_cpu_enable_async_dispatch", False)  # type: ignore[no-untyped-call]
 
 # Each layer's weights and bias.
 Layers = list[tuple[Floats, Floats]]

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const env = { ORT_DISABLE_TELEMETRY: "1", AWS_EC2_METADATA_DISABLED: "true" };
@@ -5,6 +6,8 @@ const minutes = (count: number): number => count * 60_000;
 
 export default defineConfig({
   test: {
+    // A file with a stack spends a third of its time waiting, so there is one worker more than there are cores.
+    maxWorkers: Math.min(6, availableParallelism() + 1),
     projects: [
       {
         test: {
@@ -22,9 +25,6 @@ export default defineConfig({
           include: [`test/${name}/**/*.test.ts`],
           env,
           globalSetup: name === "slow" ? ["test/slow/set-up.ts"] : [],
-          // Each file has a stack or a fit of its own, and spends much of its time waiting on one core.
-          maxWorkers: 2,
-          sequence: { groupOrder: 1 },
           // These only end a hang. A fit on a slow, shared core takes twice its usual time.
           testTimeout: minutes(25),
           hookTimeout: minutes(25),

@@ -45,6 +45,7 @@ async function serveBaseline(step: PredictorStep, services: Services): Promise<v
       to,
       by: "the workflow",
       why: NOTICE,
+      interim: true,
       unless: ({ prod }) => !!prod,
     });
   }

@@ -21,6 +21,8 @@ export interface Aliases extends ModelId, Record<Alias, string | null> {
   held: boolean;
   /** The versions that served before prod's, the most recent first. A rollback takes the first. */
   earlier: string[];
+  /** The baseline that served until the first model was ready. It never joins `earlier`. */
+  interim?: string;
   /** By version: the factor on its intervals that live coverage has called for. */
   widening: Record<string, number>;
   /** Of prod's data, for choosing among data sets. */
@@ -37,6 +39,7 @@ export interface MoveRequest {
   by: string;
   why: string;
   held?: boolean;
+  interim?: boolean;
   /** Do not remember the version that is left, so that a second rollback goes further back. */
   back?: boolean;
   /** Judged against the aliases as they are at the moment of writing. */
@@ -64,7 +67,7 @@ export async function listMoves(catalog: Table, id: ModelId, limit = 100): Promi
   return (await catalog.query<Move>(movesOf(id), { newestFirst: true, limit })).map(fieldsOf);
 }
 
-function moved(now: Aliases, { alias, to, by, why, held = false, back }: MoveRequest): Aliases {
+function moved(now: Aliases, { alias, to, by, why, held = false, back, interim }: MoveRequest): Aliases {
   const move = {
     number: (now.moves.at(-1)?.number ?? 0) + 1,
     at: new Date().toISOString(),
@@ -78,13 +81,14 @@ function moved(now: Aliases, { alias, to, by, why, held = false, back }: MoveReq
   if (alias !== "prod") return next;
   const left = back ? now.earlier.slice(now.earlier.indexOf(to.version) + 1) : [now.prod, ...now.earlier];
   const earlier = left
-    .filter((version): version is string => version !== null && version !== to.version)
+    .filter((version): version is string => version !== null && version !== to.version && version !== now.interim)
     .slice(0, KEPT.earlier);
   const conformalFactor = Object.fromEntries(
     Object.entries(now.widening).filter(([version]) => version === to.version || earlier.includes(version)),
   );
   return {
     ...next,
+    ...(interim && { interim: to.version }),
     held,
     earlier,
     widening: conformalFactor,

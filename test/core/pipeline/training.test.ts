@@ -12,6 +12,7 @@ import { planTraining } from "../../../core/pipeline/plan.ts";
 import { registerAndGate } from "../../../core/pipeline/promote.ts";
 import { publishStep } from "../../../core/pipeline/publish-step.ts";
 import { finishRun, readRun, requestTraining, settleRun } from "../../../core/pipeline/runs.ts";
+import { readAliases } from "../../../core/registry/aliases.ts";
 import { listVersions, readRecord } from "../../../core/registry/versions.ts";
 import { writeSampleFiles } from "../../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../../core/stores/duck.ts";
@@ -82,6 +83,7 @@ describe("a data set's trainings", () => {
     expect(meanwhile).toMatchObject({ interim: true, notice: expect.stringContaining("until the first model") });
     expect(contest.training.kind).toBe("contest");
     expect(await serving()).toMatchObject({ version: contest.version, notice: null });
+    expect((await readAliases(stores.catalog, ID)).earlier).toEqual([]);
   });
 
   it("refit the last choice for a new file, and fit nothing from scratch", async () => {

@@ -36,7 +36,7 @@ const boosted = (parameters: Candidate["parameters"], warmStart: Candidate["para
 // From the route alone the signal is faint, and wants small steps. A meter's rules take many trees, and fine bins.
 const CANDIDATES: Record<Inputs, Candidate> = {
   route: boosted(
-    { n_estimators: 100, learning_rate: 0.1, num_leaves: 127, max_bin: 63 },
+    { n_estimators: 130, learning_rate: 0.07, num_leaves: 127, max_bin: 63 },
     { n_estimators: 40, learning_rate: 0.07 },
   ),
   distance: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
@@ -53,7 +53,7 @@ const WITH_NETWORK: Pick<TargetModel, "candidates" | "ensembles"> = {
       name: "network",
       family: "network",
       parameters: {
-        ...{ members: 1, sizes: [128, 64], epochs: 8, rate: 0.003, decay: 0.07 },
+        ...{ members: 2, sizes: [128, 64], epochs: 8, rate: 0.003, decay: 0.07 },
         waved: [FEATURE_NAMES.route.indexOf("hour")],
       },
       warmStart: { epochs: 2, rate: 0.001 },

@@ -24,8 +24,11 @@ export interface Residual {
 const FEWEST = 40;
 const EXAMPLES_PER_BAND = 400;
 const LARGEST_BAND_SHARE = 1 / 16;
+// The hardest examples come in runs, such as one jam's, so 400 of them are a few dozen events.
+const HARDEST_FOR_CONFIDENCE = 1000;
 
-function bandOf(residuals: Residual[], level: number, tolerance: number | undefined): Band {
+/** The share within the tolerance is taken over `alike`, which holds the band and may hold more. */
+function bandOf(residuals: Residual[], alike: Residual[], level: number, tolerance: number | undefined): Band {
   const scores = Float64Array.from(residuals, ({ error, errorScale }) => error / errorScale).sort();
   const outside = Math.max(0, Math.floor(((scores.length + 1) * (1 - level)) / 2) - 1);
   return {
@@ -33,9 +36,7 @@ function bandOf(residuals: Residual[], level: number, tolerance: number | undefi
     lower: Math.min(0, scores[outside]!),
     upper: Math.max(0, scores[scores.length - 1 - outside]!),
     within:
-      tolerance === undefined
-        ? null
-        : residuals.filter(({ error }) => Math.abs(error) <= tolerance).length / residuals.length,
+      tolerance === undefined ? null : alike.filter(({ error }) => Math.abs(error) <= tolerance).length / alike.length,
   };
 }
 
@@ -49,7 +50,9 @@ function bandsOf(residuals: Residual[], level: number, tolerance: number | undef
     // Equal scales stay together, since nothing could tell their bands apart later.
     while (end < sorted.length && sorted[end]!.errorScale === sorted[end - 1]!.errorScale) end++;
     if (sorted.length - end < EXAMPLES_PER_BAND) end = sorted.length;
-    bands.push(bandOf(sorted.slice(start, end), level, tolerance));
+    const hardest = sorted.length - Math.min(HARDEST_FOR_CONFIDENCE, sorted.length >> 2);
+    const alike = sorted.slice(end === sorted.length ? Math.min(start, hardest) : start, end);
+    bands.push(bandOf(sorted.slice(start, end), alike, level, tolerance));
     start = end;
   }
   return bands;

@@ -80,7 +80,9 @@ describe("the example predictor, deployed from its declaration", () => {
 
   it("has a fitted version in the registry, which the command line shows", async () => {
     const { models } = await get("/models?predictor=dropoffs");
-    expect(models[0].versions.at(-1).gate.checks.map(({ check }) => check)).toContain("baseline");
+    const [first, contest] = models[0].versions.toReversed();
+    expect([first.training.kind, contest.training.kind]).toEqual(["baseline", "contest"]);
+    expect(contest.gate.checks.map(({ check }) => check)).toContain("baseline");
     expect((await stack.streetcast("models", "list", "dropoffs")).stdout).toContain(
       (await get("/series/dropoffs")).model_version,
     );
@@ -113,11 +115,12 @@ describe("demand, deployed", () => {
   });
 
   it("ranks a coming hour's zones as the lake's rows do", async () => {
-    const { dataset, predictions } = await get("/demand/top?hour=18&limit=5");
+    const { dataset, predictions, model_version } = await get("/demand/top?hour=18&limit=5");
     const keys = (await session.stores.lake.list(`${dataset}/demand-predictions/`)).map(({ key }) => key);
-    const [path] = await downloadAll(session.stores.lake, duck, keys);
+    const paths = await downloadAll(session.stores.lake, duck, keys);
     const kept = await duck.all(
-      `SELECT zone_id, predicted_trips, lower, upper FROM ${sqlText(path!)} WHERE hour = '${hoursOn(18)}' ORDER BY predicted_trips DESC, zone_id LIMIT 5`,
+      `SELECT zone_id, predicted_trips, lower, upper FROM read_parquet([${paths.map(sqlText)}])
+       WHERE model_version = '${model_version}' AND hour = '${hoursOn(18)}' ORDER BY predicted_trips DESC, zone_id LIMIT 5`,
     );
     expect(kept).toHaveLength(5);
     expect(predictions).toMatchObject(kept);

@@ -50,7 +50,7 @@ const ERROR_SCALE_MODEL: Candidate = {
   name: "spread",
   family: "lightgbm",
   parameters: { ...TREES, objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 31 },
-  maxCases: 100_000,
+  maxCases: 200_000,
 };
 
 /** `readings` is how many there are to learn from, which only training needs to say. */

@@ -45,7 +45,9 @@ export async function panelStep(
     return { count: 0, months: [] };
   }
   await migrate(stores);
-  const months = (await updatePanel(dataset, context)).slice(0, MONTHS_AT_ONCE);
+  const left = await updatePanel(dataset, context);
+  // In even rounds. A last few months would be taken in here, and it is a branch that asks for the jobs' own work.
+  const months = left.slice(0, Math.ceil(left.length / Math.ceil(left.length / MONTHS_AT_ONCE)));
   if (months.length === 0) await sweepPanel(stores, dataset);
   return { count: months.length, months: months.map(({ dataset: _, ...each }) => ({ dataset, run, month: each })) };
 }

@@ -190,6 +190,18 @@ describe("a change", () => {
     expect(await pickupsIn(fed)).toEqual(countedPlainly(STEADY));
   });
 
+  it("of more months than one fan-out takes still has the jobs run at its end", async () => {
+    const fed = feed({ predictors: ["profile"] });
+    await fed.drop(tripsEvery(720, "2022-01-01", "2024-02-20"));
+    const step = { dataset: "green", run: "a run" };
+    for (let left = true; left; ) {
+      const { months } = await panelStep(step, fed);
+      for (const month of months) await panelStep(month, fed);
+      left = months.length > 0;
+    }
+    expect(fed.state.jobs).toContainEqual({ job: "refresh", dataset: "green" });
+  });
+
   it("of many months is left to the workflow, which fans out over them", async () => {
     const trips = tripsEvery(120, "2024-01-01", "2024-06-20");
     const fed = feed({ predictors: ["profile"] });

@@ -12,7 +12,7 @@ import { copyToParquet, tableOf } from "../../core/stores/parquet.ts";
 import { startLocalFitter } from "../fitter.ts";
 import { configuredPredictor } from "../predictors.ts";
 import { localTime } from "../terminal/arguments.ts";
-import { examples, figure, note, print, printJson } from "../terminal/output.ts";
+import { counted, examples, figure, note, print, printJson } from "../terminal/output.ts";
 import { describeEnsemble, scoresTable } from "../terminal/scores.ts";
 
 interface Options {
@@ -60,7 +60,7 @@ async function run(name: string, paths: string[], options: Options): Promise<voi
   }
   if (html && !/\.html?$/i.test(html)) throw new InputError(`--html ${html}: the report's name must end in .html.`);
 
-  note(`Reading ${paths.length} ${paths.length === 1 ? "file" : "files"}`);
+  note(`Reading ${counted(paths.length, "file")}`);
   await using result = await backtest({
     predictor,
     paths,

@@ -2,17 +2,13 @@ import type { Span } from "../time/clock.ts";
 import { combineOutputs } from "./estimate.ts";
 import type { ExampleSource } from "./example-source.ts";
 import { type Examples, filterExamples, joinExamples, matrixFor, pickExamples, rowsWhere } from "./examples.ts";
+import type { Loss } from "./fit-report.ts";
 import { type FitOptions, type Fitted, type Fitter, UnfitError } from "./fitter.ts";
 import type { LastChoice } from "./last-choice.ts";
 import type { Candidate, Ensemble, TargetModel, Validation } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 import { lossOf } from "./scores.ts";
 import { warmFit } from "./warm-start.ts";
-
-export interface Loss {
-  mix: Ensemble | null;
-  loss: number;
-}
 
 export interface Contest {
   /** Every validation window's examples, in turn. */

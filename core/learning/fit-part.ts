@@ -40,7 +40,7 @@ export interface PartTask {
 
 export const partsOf = (targetModels: TargetModel[]): string[] => [...new Set(targetModels.map(({ part }) => part))];
 
-export const STATISTICS_FILES = { final: "memory.json.gz", validationFit: "memory.trial.json.gz" };
+const STATISTICS_FILES = { final: "memory.json.gz", validationFit: "memory.trial.json.gz" };
 
 export const putStatistics = (lake: Lake, key: string, statistics: unknown): Promise<void> =>
   lake.put(key, gzipSync(JSON.stringify(statistics ?? null)));

@@ -4,6 +4,11 @@ import { type Examples, featureOf } from "./examples.ts";
 import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
 import { type Scores, scoresOf } from "./scores.ts";
 
+export interface Loss {
+  mix: Ensemble | null;
+  loss: number;
+}
+
 /** How one target model was chosen, for the registry. */
 export interface FitReport {
   name: string;
@@ -11,7 +16,7 @@ export interface FitReport {
   metric: TargetModel["metric"];
   features: readonly string[];
   candidates: Candidate[];
-  losses: { mix: Ensemble | null; loss: number }[];
+  losses: Loss[];
   /** Null is the baseline. */
   chosen: Ensemble | null;
   unfit: Record<string, string>;

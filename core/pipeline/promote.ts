@@ -11,7 +11,7 @@ import { type Aliases, moveAlias, readAliases } from "../registry/aliases.ts";
 import { registerBaseline } from "../registry/baseline.ts";
 import { versionRecord } from "../registry/record.ts";
 import type { Services } from "../registry/services.ts";
-import { registerOnce, registerVersion } from "../registry/versions.ts";
+import { registerOnce, registerVersion, type Training } from "../registry/versions.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import { getJson, removeUnder } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
@@ -35,7 +35,7 @@ async function gather({ parts }: TrainingPlan, folder: string, { stores }: Servi
 
 async function decide(
   step: PredictorStep,
-  { training }: TrainingPlan,
+  training: Training,
   predictor: Predictor,
   history: History,
   trained: Trained,
@@ -108,7 +108,7 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
       services.log.warn("Monitoring failed, and the gate goes on without it", { ...step, error });
     });
     if (decayed && plan.training.kind === "refit") await trainAgain(stores.catalog, step, "decay");
-    await decide(step, plan, predictor, history, await gather(plan, folder, services), folder, services);
+    await decide(step, plan.training, predictor, history, await gather(plan, folder, services), folder, services);
     await noteProgress(stores.catalog, step.dataset, step.predictor, {
       trained: history.fingerprint,
       trained_at: Date.now(),

@@ -15,9 +15,11 @@ from typing import Any, TextIO
 import numpy as np
 import onnx
 
-from .spec import IMPORTING, IR_VERSION, Fitted, Spec, read_examples
+from .spec import IR_VERSION, Fitted, Spec, read_examples
 
 REPLYING = threading.Lock()
+# Two threads that import one package can deadlock.
+IMPORTING = threading.Lock()
 
 
 def fit(spec: Spec) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """What a fit is asked, and what it gives back."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypedDict
@@ -14,9 +13,6 @@ SEED = 42
 IR_VERSION = 8
 OPSET = 15
 ML_OPSET = 2
-
-# Held for imports, and for skl2onnx, which imports as it goes: two threads that import one package can deadlock.
-IMPORTING = threading.Lock()
 
 Floats = NDArray[np.float32]
 

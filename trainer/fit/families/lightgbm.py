@@ -36,11 +36,14 @@ def boost(spec: Spec, train: Examples, validation: Examples | None) -> lightgbm.
     return lightgbm.train(parameters, data, rounds, valid_sets=watched, init_model=start, callbacks=list(callbacks))
 
 
-def fit(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
-    model = boost(spec, train, validation)
+def fitted(model: lightgbm.Booster, spec: Spec) -> Fitted:
     text = model.model_to_string()
     if spec["checkpoint"]:
         Path(spec["checkpoint"]).write_text(text)
     return Fitted(
         model.predict, to_onnx(text, spec["width"]), model.feature_importance("gain"), model.current_iteration()
     )
+
+
+def fit(spec: Spec, train: Examples, validation: Examples | None) -> Fitted:
+    return fitted(boost(spec, train, validation), spec)

@@ -47,7 +47,7 @@ export function describeValidation(
   level: number,
 ): Pick<FitReport, "name" | "target" | "metric" | "features" | "candidates" | "windows" | "watched"> {
   const { targetModel, examples } = predicted;
-  const { name, target, metric, features, candidates, watched = [] } = targetModel;
+  const { name, target, metric, candidates, watched = [] } = targetModel;
   const starts = [
     ...new Set([...validation.folds.map(({ from }) => from), validation.gateFrom, ...(validation.reportFrom ?? [])]),
   ].sort((a, b) => a - b);
@@ -57,5 +57,5 @@ export function describeValidation(
     return { from, to, scores };
   });
   const percentiles = Object.fromEntries(watched.map((feature) => [feature, percentilesOf(examples, feature)]));
-  return { name, target, metric, features, candidates, windows, watched: percentiles };
+  return { name, target, metric, features: examples.names, candidates, windows, watched: percentiles };
 }

@@ -5,28 +5,23 @@ import { TABLES } from "../intake/tables.ts";
 import { doublesOf, sqlText } from "../stores/duck.ts";
 import { DAY, HOUR, MINUTE, parseLocal, type Span } from "../time/clock.ts";
 import { overlap } from "../time/spans.ts";
-import type { Covariate, SourceFile } from "./history.ts";
+import type { Covariate, CovariateValue, SourceFile } from "./history.ts";
 import { filesIn, type Reader } from "./relations.ts";
 
-/** Each hour's values stand together, the preferred one last. */
-interface Versions {
-  ranges: Map<number, [first: number, last: number]>;
-  known: number[];
-  values: number[];
-  isForecast: boolean[];
-}
-
-function valueIn(
-  { ranges, known, values, isForecast }: Versions,
-  hour: number,
-  asOf: number,
-  freshFrom = -Infinity,
-): number {
-  const range = ranges.get(hour / HOUR);
-  if (!range) return Number.NaN;
-  for (let at = range[1]; at >= range[0]; at--)
-    if (known[at]! <= asOf) return isForecast[at] && known[at]! < freshFrom ? Number.NaN : values[at]!;
-  return Number.NaN;
+export function covariateOf({ name, place, values }: Omit<Covariate, "at">): Covariate {
+  const lastOf = new Map(values.map(([hour], at) => [hour / HOUR, at]));
+  return {
+    name,
+    place,
+    values,
+    at(hour, asOf, freshFrom = -Infinity) {
+      for (let at = lastOf.get(hour / HOUR) ?? -1; at >= 0 && values[at]![0] === hour; at--) {
+        const known = values[at]![1] ?? -Infinity;
+        if (known <= asOf) return values[at]![3] && known < freshFrom ? Number.NaN : values[at]![2];
+      }
+      return Number.NaN;
+    },
+  };
 }
 
 async function filesFor({ manifest, undated, months }: Reader, span: Span): Promise<SourceFile[]> {
@@ -66,16 +61,13 @@ export async function readCovariates(reader: Reader, span: Span, knownAhead: str
       round(avg(value * if(list_contains(${list(AMOUNTS)}, name), 60 / minutes, 1)), 6) AS value
     FROM hourly GROUP BY id, name, hour, issued, arrival ORDER BY id, hour, is_forecast DESC, known, arrival`);
 
-  const versions = found.map((): Versions => ({ ranges: new Map(), known: [], values: [], isForecast: [] }));
+  const all = found.map((each) => ({ ...each, values: [] as CovariateValue[] }));
   for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) {
     const [ids, hours, forecasts, known, values] = [0, 1, 2, 3, 4].map((column) => doublesOf(chunk, column));
     for (let row = 0; row < ids!.length; row++) {
-      const own = versions[ids![row]!]!;
-      const at = own.values.push(values![row]!) - 1;
-      own.known.push(known![row]!);
-      own.isForecast.push(forecasts![row] === 1);
-      own.ranges.set(hours![row]!, [own.ranges.get(hours![row]!)?.[0] ?? at, at]);
+      const since = Number.isFinite(known![row]) ? known![row]! : null;
+      all[ids![row]!]!.values.push([hours![row]! * HOUR, since, values![row]!, forecasts![row] === 1]);
     }
   }
-  return found.map((each, at) => ({ ...each, at: valueIn.bind(undefined, versions[at]!) }));
+  return all.map(covariateOf);
 }

@@ -45,6 +45,9 @@ export interface SeriesEntry {
   longitude: number | null;
 }
 
+/** One value of one hour, with the moment from which it was known. Null is always, as for a plan. */
+export type CovariateValue = [hour: number, known: number | null, value: number, isForecast: boolean];
+
 /** One covariate, for the whole city or for one place. */
 export interface Covariate {
   name: string;
@@ -54,6 +57,8 @@ export interface Covariate {
    * hour. An observation or a plan comes before any forecast, and a forecast from before `freshFrom` does not count.
    */
   at(hour: number, asOf: number, freshFrom?: number): number;
+  /** Each hour's stand together, the preferred one last. */
+  values: CovariateValue[];
 }
 
 /** A data set as one manifest has it: each row counted once, and nothing that has arrived since. Times are local. */

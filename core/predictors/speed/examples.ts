@@ -2,7 +2,8 @@ import { collectExamples, type Examples } from "../../learning/examples.ts";
 import type { Batch, ExampleRequest } from "../../learning/learner.ts";
 import type { History } from "../../panel/history.ts";
 import { DAY, floorTo, MINUTE, type Span } from "../../time/clock.ts";
-import { examplesAt, FEATURES } from "./features.ts";
+import { covariatesAround, covariateValues } from "./covariates.ts";
+import { examplesAt, FEATURES, featuresFor } from "./features.ts";
 import { horizonsOf } from "./horizons.ts";
 import { readingsPerStep, sampledIdsOf } from "./reading-step.ts";
 import { daysOf, type Profile, profileOf, type SensorDay } from "./seasonal-profile.ts";
@@ -16,7 +17,10 @@ const MOST_TO_FIT = 900_000;
 const SCORED_AT_ONCE = 200_000;
 /** How far before a span its first targets may look for a reading to be predicted from. */
 const LONGEST_SILENCE = 7 * DAY;
-/** One example in this many is shown without the last hour, and one also without curves, as a new sensor's would be. */
+/**
+ * One example in this many is shown without the last hour, and one also without curves, as a new sensor's would be. One
+ * is shown without covariates, as when their feed has stopped.
+ */
 const COLD_ONE_IN = 100;
 /** A sensor's curves are drawn again every day at first, when each day adds much, and then every week. */
 const DAILY_FOR = 14;
@@ -107,7 +111,11 @@ export async function speedExamples(
   const inSpan = (time: number): boolean => time >= span.from && time < span.to;
   const readings = all.reduce((sum, { timestamp }) => sum + timestamp.filter(inSpan).length, 0);
   const share = Math.min(1, (fitting ? MOST_TO_FIT : enough) / readings);
-  const examples = collectExamples(FEATURES, Math.ceil(readings * share * 1.02));
+  const examples = collectExamples(featuresFor(statistics), Math.ceil(readings * share * 1.02));
+  const known = statistics.covariates ? await covariatesAround(history, span.from, span.to) : [];
+  const [covariates, withoutAny] = [known, []].map((each) =>
+    covariateValues(statistics.covariates, each, network.clock),
+  );
   let seen = 0;
 
   for (const series of all) {
@@ -123,7 +131,12 @@ export async function speedExamples(
       const cold = fitting ? seen % COLD_ONE_IN : Infinity;
       const track = trackOf(cold <= 1 ? new Map() : steps, reading);
       const sensor = cold === 0 ? network.withProfile(series.sensorId, undefined) : sensorAt(origin);
-      const next = examplesAt({ reading, track, origin }, sensor, network)(horizon);
+      const next = examplesAt(
+        { reading, track, origin },
+        sensor,
+        network,
+        cold === 2 ? withoutAny : covariates,
+      )(horizon);
       next.actual = series.speedMph[to]!;
       examples.add(next);
     }

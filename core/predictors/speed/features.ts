@@ -1,8 +1,9 @@
 import type { Example } from "../../learning/examples.ts";
 import { hourOf, MINUTE } from "../../time/clock.ts";
+import { type CovariateValues, covariateFeatures } from "./covariates.ts";
 import { excessOver, meanOf, medianOf, roughnessOf, sortedOf } from "./rolling.ts";
 import { type Calendar, LIKE, OWN, phaseOf, profileAt, weeksOf } from "./seasonal-profile.ts";
-import type { Sensor } from "./statistics.ts";
+import type { Sensor, SpeedStatistics } from "./statistics.ts";
 import { type Moment, STEPS_BACK } from "./track.ts";
 
 /** In the order in which `examplesAt` writes them. A `_gap` is that speed less the one that the prediction starts from. */
@@ -21,6 +22,9 @@ export const FEATURES = [
   ...["weekday_p20_gap", "weekday_median_gap", "weekday_p80_gap", "weekday_mean_gap", "weekday_change"],
   ...["like_median_gap", "like_p10_gap", "like_p90_gap", "like_mean_gap", "like_range", "like_change", "like_slope"],
 ] as const;
+
+export const featuresFor = ({ covariates }: SpeedStatistics): readonly string[] =>
+  covariates ? [...FEATURES, ...covariateFeatures(covariates)] : FEATURES;
 
 export const SLOW_MPH = 40;
 const STALE_MINUTES = 30;
@@ -42,6 +46,7 @@ export function examplesAt(
   { reading, track, origin }: Moment,
   sensor: Sensor,
   calendar: Calendar,
+  covariates?: CovariateValues,
 ): (horizonMinutes: number) => Example {
   const { profile, freeFlowMph } = sensor;
   const speed = reading.speedMph;
@@ -134,6 +139,7 @@ export function examplesAt(
     features[at++] = high - low;
     features[at++] = likeMean - profileAt(profile, LIKE.mean, now);
     features[at++] = profileAt(profile, LIKE.mean, target, 1) - profileAt(profile, LIKE.mean, target, -1);
+    if (covariates) for (const value of covariates(reading.sensorId, origin, horizon)) features[at++] = value;
     return {
       features,
       place: reading.sensorId,

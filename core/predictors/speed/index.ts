@@ -1,5 +1,6 @@
 import { seriesPredictor } from "../../series/predictor.ts";
 import type { Predictor } from "../../serving/predictor.ts";
+import { covariatesToLearn } from "./covariates.ts";
 import { batchesToScore, FURTHEST_ANSWER, speedExamples } from "./examples.ts";
 import { horizonsNow } from "./horizons.ts";
 import { publishSpeeds } from "./publish.ts";
@@ -17,10 +18,14 @@ export const speed: Predictor<SpeedStatistics> = seriesPredictor<SpeedStatistics
   axis: "instant",
   targetModels: async (history) =>
     history.has("readings")
-      ? targetModelsFor(history.settings, await horizonsNow(history), await readingsToLearnFrom(history))
+      ? targetModelsFor(history.settings, await horizonsNow(history), {
+          readings: await readingsToLearnFrom(history),
+          hasCovariates: (await covariatesToLearn(history)).length > 0,
+        })
       : [],
   splits: splitsOf,
   fitStatistics,
+  covariatesOf: ({ covariates = [] }) => covariates,
   examples: speedExamples,
   labelDelay: FURTHEST_ANSWER,
   batchesToScore,

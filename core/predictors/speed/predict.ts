@@ -1,8 +1,10 @@
 import { collectExamples, featureOf } from "../../learning/examples.ts";
 import type { Estimates, Model } from "../../learning/model.ts";
 import { thousandths } from "../../learning/rounding.ts";
+import type { Covariate } from "../../panel/history.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { examplesAt, FEATURES } from "./features.ts";
+import { covariateValues } from "./covariates.ts";
+import { examplesAt, featuresFor } from "./features.ts";
 import { horizonsOf } from "./horizons.ts";
 import { aheadOf, type Outlook } from "./records.ts";
 import { networkOf, type SpeedStatistics } from "./statistics.ts";
@@ -14,13 +16,15 @@ export async function predictSpeeds(
   moments: Moment[],
   model: Model<SpeedStatistics> | undefined,
   settings: Settings,
+  known: Covariate[] = [],
 ): Promise<Outlook[]> {
   if (!model) return moments.map(({ reading }) => ({ timestamp: reading.timestamp, speed: reading.speedMph }));
   const network = networkOf(model.statistics);
   const horizons = horizonsOf(model.statistics);
-  const collected = horizons.map(() => collectExamples(FEATURES, moments.length));
+  const collected = horizons.map(() => collectExamples(featuresFor(model.statistics), moments.length));
+  const covariates = covariateValues(model.statistics.covariates, known, network.clock);
   for (const moment of moments) {
-    const exampleFor = examplesAt(moment, network.sensor(moment.reading.sensorId), network);
+    const exampleFor = examplesAt(moment, network.sensor(moment.reading.sensorId), network, covariates);
     for (let at = 0; at < collected.length; at++) collected[at]!.add(exampleFor(horizons[at]!));
   }
   const examples = collected.map((each) => each.done());

@@ -3,6 +3,7 @@ import type { History, SeriesEntry } from "../../panel/history.ts";
 import type { Services } from "../../registry/services.ts";
 import { chunksOf } from "../../stores/batches.ts";
 import { DAY, floorTo, HOUR, parseLocal } from "../../time/clock.ts";
+import { publishCovariates } from "./live-covariates.ts";
 import { predictSpeeds } from "./predict.ts";
 import { type Seed, sensorStore } from "./sensor-store.ts";
 import { readingAt, seriesOf } from "./series.ts";
@@ -54,6 +55,7 @@ export async function publishSpeeds(
   const { clock } = history;
   const { end } = await trainingWindow(history);
   const localEnd = clock.toLocal(end - 1) + 1;
+  const covariates = await publishCovariates(history, model.statistics, stores.lake);
   const { seeds } = sensorStore(stores, history.dataset, settings.speed.keepDays);
   const stored = new Map((await seeds.list()).map((seed) => [seed.sensorId, seed.outlook]));
   // A sensor that fell silent long ago is read again only for another model, so the dead ones cost an hourly job nothing.
@@ -74,7 +76,7 @@ export async function publishSpeeds(
     const droppedAt = await dropTimes(history, day - DAY);
     for (const some of chunksOf(own, SENSORS_AT_ONCE)) {
       const moments = await lastHoursOf(history, some, Math.min(day + DAY, localEnd), end);
-      const outlooks = await predictSpeeds(moments, model, settings);
+      const outlooks = await predictSpeeds(moments, model, settings, covariates);
       const made = moments.map(
         ({ reading: { sensorId, timestamp }, points }, at): Seed => ({
           sensorId,

@@ -3,6 +3,7 @@ import { holidaysFor } from "../../intake/holidays.ts";
 import type { History } from "../../panel/history.ts";
 import { clockIn, DAY, floorTo, HOUR } from "../../time/clock.ts";
 import { daysIn } from "../../time/months.ts";
+import { covariatesToLearn } from "./covariates.ts";
 import { horizonsNow } from "./horizons.ts";
 import { sampledIdsOf } from "./reading-step.ts";
 import { type Calendar, daysOf, freeFlowOf, type Profile, profileOf } from "./seasonal-profile.ts";
@@ -22,6 +23,8 @@ export interface SpeedStatistics {
   timeZone: string;
   /** Absent from versions that predate the choice. */
   horizonsMinutes?: number[];
+  /** The names of those that its features read, if any. */
+  covariates?: string[];
   holidays: number[];
   freeFlowMph: number;
   locations: Location[];
@@ -77,8 +80,10 @@ export async function fitStatistics(history: History, before: number, scope = "a
     const days = daysOf(series, calendar, before);
     if (days.length > 0) profiles.push([series.sensorId, Buffer.from(profileOf(days)).toString("base64")]);
   }
+  const covariates = await covariatesToLearn(history);
   return {
     format: 1,
+    ...(covariates.length > 0 && { covariates }),
     timeZone: history.timeZone,
     horizonsMinutes: await horizonsNow(history),
     holidays,

@@ -1,10 +1,12 @@
 import { messageOf } from "../../errors.ts";
 import type { ReadingEvent } from "../../intake/events.ts";
+import type { Model } from "../../learning/model.ts";
 import type { Services } from "../../registry/services.ts";
 import { inParallel } from "../../stores/batches.ts";
 import { admitReadings } from "./admit.ts";
 import type { Archive } from "./archive.ts";
 import { encodeRecord } from "./avro.ts";
+import { liveCovariates } from "./live-covariates.ts";
 import { predictSpeeds } from "./predict.ts";
 import { type Outlook, recordsOf, type SpeedRecord } from "./records.ts";
 import { sensorStore } from "./sensor-store.ts";
@@ -14,10 +16,24 @@ import type { Moment } from "./track.ts";
 const recordsFor = (moments: Moment[], outlooks: Outlook[]): SpeedRecord[] =>
   moments.flatMap(({ reading }, at) => recordsOf(reading.sensorId, outlooks[at]!));
 
+async function outlooksOf(
+  dataset: string,
+  moments: Moment[],
+  model: Model<SpeedStatistics> | undefined,
+  { stores, settings }: Services,
+): Promise<Outlook[]> {
+  return predictSpeeds(
+    moments,
+    model,
+    settings,
+    model && (await liveCovariates(stores.lake, dataset, model.statistics)),
+  );
+}
+
 async function shadowRecords(dataset: string, moments: Moment[], services: Services): Promise<SpeedRecord[]> {
   try {
     const shadow = await services.models.shadow<SpeedStatistics>(dataset, "speed");
-    return shadow ? recordsFor(moments, await predictSpeeds(moments, shadow, services.settings)) : [];
+    return shadow ? recordsFor(moments, await outlooksOf(dataset, moments, shadow, services)) : [];
   } catch (error) {
     // A shadow model must never hold up the one that serves.
     services.log.warn("The staging model could not run in shadow", { dataset, error: messageOf(error) });
@@ -42,7 +58,7 @@ async function streamDataset(
   const moments = admissions.flatMap((admission) => admission.moments);
   if (moments.length === 0) return 0;
 
-  const outlooks = await predictSpeeds(moments, model, settings);
+  const outlooks = await outlooksOf(dataset, moments, model, services);
   const records = recordsFor(moments, outlooks);
   const archiveAll = async (): Promise<void> =>
     archive(dataset, {

@@ -74,5 +74,7 @@ export function tripBucketsSql(trips: string): string {
 }
 
 export function countBucketsSql(counts: string): string {
-  return mergeBucketsSql(`(SELECT place, ${quarterOf("time")} AS time, pickups FROM ${counts})`);
+  const sums = SUMS.map((name) => `${name === "pickups" ? "coalesce(sum(pickups), 0)" : "0"}::BIGINT AS ${name}`);
+  const rows = `SELECT place, ${quarterOf("time")} AS time, pickups FROM ${counts}`;
+  return `SELECT place, time, ${sums.join(", ")} FROM (${rows}) GROUP BY place, time`;
 }

@@ -6,7 +6,7 @@ import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
 import type { FileKind } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import { chunksOf } from "../stores/batches.ts";
-import { openDuck } from "../stores/duck.ts";
+import { openDuck, SMALL } from "../stores/duck.ts";
 import { folderLake } from "../stores/folder-lake.ts";
 import type { Lake } from "../stores/lake.ts";
 import { memoryTable } from "../stores/memory-table.ts";
@@ -22,7 +22,6 @@ import { fileIdOf, readBeside } from "./source-file.ts";
 import { hashFile, storeFile } from "./store-file.ts";
 import { readManifest, updatePanelFully } from "./update.ts";
 
-const SMALL_FILE_BYTES = 20 * 2 ** 20;
 const MOST_AT_ONCE = 4;
 
 /** Local files, taken into a lake in a scratch folder just as a stack takes dropped ones. */
@@ -63,9 +62,11 @@ export async function lakeOfFiles(
   const lake = folderLake(folder);
   const read = new Map<string, SourceFile>();
   const wanted = paths.filter((path) => !isPassedOver(path));
+  const sizes = await Promise.all(wanted.map(async (path) => (await stat(path).catch(() => undefined))?.size ?? 0));
+  const isSmall = sizes.every((size) => size < SMALL.fileBytes);
 
   const take = async (path: string): Promise<void> => {
-    await using duck = await openDuck();
+    await using duck = await openDuck({ isSmall: isSmall && wanted.length > 1 });
     const summary = await readBeside([...read.values()], lake, duck, path, path, settings);
     const sha256 = await hashFile(path);
     const id = fileIdOf(sha256, summary, settings);
@@ -80,8 +81,7 @@ export async function lakeOfFiles(
     onRead(read.size);
   };
   // DuckDB reads a small file on one thread, so several are read at once. A large one takes all the memory it may.
-  const sizes = await Promise.all(wanted.map(async (path) => (await stat(path).catch(() => undefined))?.size ?? 0));
-  const atOnce = sizes.every((size) => size < SMALL_FILE_BYTES) ? Math.min(MOST_AT_ONCE, availableParallelism()) : 1;
+  const atOnce = isSmall ? Math.min(MOST_AT_ONCE, availableParallelism()) : 1;
   const early = new Set<string>();
   for (const together of chunksOf(wanted, atOnce)) {
     const outcomes = await Promise.allSettled(together.map(take));

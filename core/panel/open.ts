@@ -1,5 +1,5 @@
 import type { Settings } from "../settings/settings.ts";
-import { openDuck } from "../stores/duck.ts";
+import { openDuck, SMALL } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { clockIn, formatDate, formatMonth, HOUR, parseLocal, QUARTER_HOUR, type Span } from "../time/clock.ts";
 import { spanOfMonth } from "../time/months.ts";
@@ -42,7 +42,13 @@ export async function openHistory(
   const marksOf = (months: [string, MonthEntry][]): string[] =>
     months.map(([month, entry]) => `${month} ${entry.hash} ${entry.sources}${heldIn(entry)}`);
 
-  const duck = await openDuck();
+  const hasSmallDays = async (table: PanelTable): Promise<boolean> => {
+    const [newest] = entries(table).at(-1) ?? [];
+    const days = newest ? Object.values((await read[table](newest))!.days) : [];
+    return days.every(({ quarters }) => quarters.reduce((sum, rows) => sum + rows) < SMALL.dailyRows);
+  };
+
+  const duck = await openDuck({ isSmall: (await hasSmallDays("trips")) && (await hasSmallDays("readings")) });
   const reader: Reader = {
     manifest,
     sources: sourcesIn(lake, duck),

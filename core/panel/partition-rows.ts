@@ -59,7 +59,7 @@ async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
     files.filter((file) => !isFormat1(file)),
   );
   const leftOut = [...repeats].flatMap(([day, own]) => own.map(({ source }): [number, string] => [day, source]));
-  await add(`SELECT * EXCLUDE (source, arrival) FROM ${filed} WHERE ${exceptSql("time", "source", leftOut)}`);
+  const counted = `(FROM ${filed} WHERE ${exceptSql("time", "source", leftOut)})`;
   if (files.some(isFormat1)) {
     const [from, to] = [days[0]! - DAY, days.at(-1)! + DAY];
     const trips = await sources.parts(files.filter(isFormat1), inMonths("trips", [from, days[0]!]), TABLES.trips);
@@ -81,14 +81,15 @@ async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
     const trips = await sources.unfiled(repeated.has(day) ? eventsOnceSql(events, "trips") : events, superseded);
     await add(`FROM (${tripBucketsSql(trips)}) WHERE ${onDaysSql(days)}`);
   }
-  // Adding up is most of the work, and only the days on which two sources share a bucket need it.
-  const twice = "SELECT time::DATE FROM shares GROUP BY place, time HAVING count(*) > 1";
-  const shared = `time::DATE IN (${twice})`;
-  return {
-    rows: `(FROM shares WHERE NOT ${shared} UNION ALL BY NAME ${mergeBucketsSql(`(FROM shares WHERE ${shared})`)})`,
-    repeated,
-    repeats,
-  };
+  // Adding up is most of the work, and a day that comes from one file needs none.
+  const mixed = await duck.all<{ day: number }>(
+    `SELECT time::DATE AS day FROM ${counted} GROUP BY day HAVING min(arrival) < max(arrival) UNION SELECT time::DATE FROM shares`,
+  );
+  const ofFiles = `SELECT * EXCLUDE (source, arrival) FROM ${counted}`;
+  if (mixed.length === 0) return { rows: `(${ofFiles})`, repeated, repeats };
+  const isMixed = onDaysSql(mixed.map(({ day }) => day));
+  const merged = mergeBucketsSql(`(${ofFiles} WHERE ${isMixed} UNION ALL BY NAME FROM shares)`);
+  return { rows: `(${ofFiles} WHERE NOT ${isMixed} UNION ALL BY NAME ${merged})`, repeated, repeats };
 }
 
 /** Where a reading is given twice, a file's outranks the stream's, and a later file's an earlier one's. */

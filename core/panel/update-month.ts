@@ -1,5 +1,5 @@
 import type { StoreContext } from "../stores/context.ts";
-import { openDuck } from "../stores/duck.ts";
+import { openDuck, SMALL } from "../stores/duck.ts";
 import type { Lake, LakeObject } from "../stores/lake.ts";
 import { dayPartition, lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
@@ -72,7 +72,7 @@ async function rebuildStale(lake: Lake, id: MonthId, from: MonthManifest, until:
   const rowsOn = (day: number): number =>
     objectsOn(day).reduce((sum, { bytes }) => sum + bytes / BYTES_A_ROW, filed.get(day) ?? 0);
 
-  await using duck = await openDuck();
+  await using duck = await openDuck({ isSmall: from.stale.every((day) => rowsOn(day) < SMALL.dailyRows) });
   const workshop = { id, lake, sources: sourcesIn(lake, duck) };
   let month = from;
   do {

@@ -15,7 +15,7 @@ import { monthsAmong, pendingChanges } from "./pending.ts";
 import { updateMonth } from "./update-month.ts";
 
 /** What one function takes on by itself. It has 15 minutes, and its own work to do afterwards. */
-export const ONE_FUNCTION = { months: 4, rows: 20_000_000, ms: 5 * MINUTE };
+export const ONE_FUNCTION = { months: 5, rows: 20_000_000, ms: 5 * MINUTE };
 
 /**
  * Takes the pending changes into the panel, unless they are too many for one function. It then does nothing, and gives
@@ -60,6 +60,37 @@ export async function readManifest({ catalog, lake }: Stores, dataset: string): 
   };
 }
 
+/** Holds a history open from one `withHistory` to the next, so that they share what has been derived from it. */
+class HistoryKeeper implements AsyncDisposable {
+  #kept: { manifest: string; history: History } | undefined;
+
+  async open({ stores, settings }: StoreContext, manifest: Manifest): Promise<History> {
+    const text = JSON.stringify(manifest);
+    if (this.#kept?.manifest !== text) await this[Symbol.asyncDispose]();
+    this.#kept ??= { manifest: text, history: await openHistory(stores.lake, manifest, settings) };
+    return this.#kept.history;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const kept = this.#kept;
+    this.#kept = undefined;
+    await kept?.history[Symbol.asyncDispose]();
+  }
+}
+
+const keepers = new WeakMap<StoreContext, HistoryKeeper>();
+
+/** With the context that `steps` is given, calls of `withHistory` share one history until the panel changes. They must take turns. */
+export async function sharingHistory<Context extends StoreContext>(
+  context: Context,
+  steps: (sharing: Context) => Promise<void>,
+): Promise<void> {
+  await using keeper = new HistoryKeeper();
+  const sharing = { ...context };
+  keepers.set(sharing, keeper);
+  await steps(sharing);
+}
+
 const ATTEMPTS = 4;
 
 /** Works on the panel as it was last committed, and starts again if an object is replaced or compacted meanwhile. */
@@ -68,13 +99,16 @@ export async function withHistory<Result>(
   dataset: string,
   work: (history: History, manifest: Manifest) => Promise<Result>,
 ): Promise<Result> {
+  await using own = new HistoryKeeper();
+  const keeper = keepers.get(context) ?? own;
   for (let attempt = 1; ; attempt++) {
     try {
       if (attempt > 1) await updatePanel(dataset, context);
       const manifest = await readManifest(context.stores, dataset);
-      await using history = await openHistory(context.stores.lake, manifest, context.settings);
-      return await work(history, manifest);
+      return await work(await keeper.open(context, manifest), manifest);
     } catch (error) {
+      // It would remember the failure.
+      await keeper[Symbol.asyncDispose]();
       if (!(error instanceof VanishedError) || attempt === ATTEMPTS) throw error;
     }
   }

@@ -8,7 +8,7 @@ import { migrate } from "../panel/migration.ts";
 import { fileIdOf, readBeside } from "../panel/source-file.ts";
 import { hashFile, shortHash, storeFile } from "../panel/store-file.ts";
 import type { Services } from "../registry/services.ts";
-import { type Duck, openDuck } from "../stores/duck.ts";
+import { type Duck, openDuck, SMALL } from "../stores/duck.ts";
 import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
@@ -67,7 +67,7 @@ async function readUpload(
   let upload = uploadOf(described);
   if (record?.upload === upload && !needsRereading(record, known)) return;
 
-  await using duck: Duck = await openDuck({ memoryMb: INGEST_MEMORY_MB });
+  await using duck: Duck = await openDuck({ memoryMb: INGEST_MEMORY_MB, isSmall: described.bytes < SMALL.fileBytes });
   try {
     checkSize(described.bytes, settings.files, key);
     const path = join(duck.folder, "upload");

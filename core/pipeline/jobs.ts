@@ -6,11 +6,10 @@ import { findDataset } from "../panel/datasets.ts";
 import { beginFollowUp, noteWatermark } from "../panel/follow-up.ts";
 import { readPanel } from "../panel/manifest.ts";
 import { migrate } from "../panel/migration.ts";
-import { withHistory } from "../panel/update.ts";
+import { sharingHistory, withHistory } from "../panel/update.ts";
 import { enabledPredictors, predictorNamed, predictorsFor } from "../predictors/index.ts";
 import { flushReadings } from "../predictors/speed/archive.ts";
 import type { Services } from "../registry/services.ts";
-import type { Predictor } from "../serving/predictor.ts";
 import { openDuck } from "../stores/duck.ts";
 import type { Job } from "../stores/job.ts";
 import { takeLease } from "../stores/lease.ts";
@@ -23,7 +22,7 @@ import { describe } from "./describe.ts";
 import { maintain } from "./maintenance.ts";
 import { prepare, publish } from "./publish.ts";
 import { reconcile } from "./reconcile.ts";
-import { readRun, requestTraining } from "./runs.ts";
+import { readRun, requestTraining, type Wish } from "./runs.ts";
 import { trainIfDue } from "./schedule.ts";
 
 async function refresh(dataset: string, services: Services): Promise<void> {
@@ -40,35 +39,38 @@ async function refresh(dataset: string, services: Services): Promise<void> {
       panel[table],
       table === "trips" ? settings.demand.stepMinutes * MINUTE : HOUR,
     );
-  const predictors = predictorsFor(settings, held.kinds);
-  // One predictor's fault must not keep the others from their new data.
+  let hasAsked = false;
+  // While a run is under way its drop may be half read, and its gate will do the monitoring. This job's own has no drop.
+  const isIdle = async (): Promise<boolean> => hasAsked || !(await readRun(stores.catalog, dataset))?.run;
+  // One step's fault must not keep the others from their new data.
   const faults: unknown[] = [];
-  const forEach = async (work: (predictor: Predictor) => Promise<void>): Promise<void> => {
-    for (const predictor of predictors) {
-      await work(predictor).catch(async (error: unknown) => {
-        if (!(error instanceof UnusableModelError)) return void faults.push(error);
-        services.log.warn("The model that serves is refused", {
-          dataset,
-          predictor: predictor.name,
-          reason: error.message,
-        });
-        await requestTraining(stores, dataset, [predictor.name], { force: "unusable" });
+  for (const predictor of predictorsFor(settings, held.kinds)) {
+    const retrain = async (force: Wish): Promise<void> => {
+      hasAsked = await isIdle();
+      await requestTraining(stores, dataset, [predictor.name], { force });
+    };
+    const noteFault = async (error: unknown): Promise<void> => {
+      if (!(error instanceof UnusableModelError)) return void faults.push(error);
+      services.log.warn("The model that serves is refused", {
+        dataset,
+        predictor: predictor.name,
+        reason: error.message,
       });
-    }
-  };
-  // While a run is under way its drop may be half read, and its gate will do the monitoring.
-  const isIdle = async (): Promise<boolean> => !(await readRun(stores.catalog, dataset))?.run;
-  if (await isIdle())
-    await forEach((predictor) => withHistory(services, dataset, (history) => adapt(predictor, history, services)));
-  await forEach((predictor) => prepare(dataset, predictor, services).then(() => publish(dataset, predictor, services)));
-  await describe(dataset, services);
-  if (await isIdle()) {
-    await forEach(async (predictor) => {
-      if (await withHistory(services, dataset, (history) => monitor(predictor, history, services)))
-        await requestTraining(stores, dataset, [predictor.name], { force: "decay" });
+      await retrain("unusable");
+    };
+    await sharingHistory(services, async (sharing) => {
+      if (await isIdle())
+        await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);
+      await prepare(dataset, predictor, sharing)
+        .then(() => publish(dataset, predictor, sharing))
+        .catch(noteFault);
+      if (!(await isIdle())) return;
+      if (await withHistory(sharing, dataset, (history) => monitor(predictor, history, sharing)).catch(noteFault))
+        await retrain("decay");
     });
-    await trainIfDue(held, services);
   }
+  await describe(dataset, services);
+  if (await isIdle()) await trainIfDue(held, services);
   if (faults.length > 0) throw faults[0];
 }
 

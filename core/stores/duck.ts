@@ -33,10 +33,7 @@ export function doublesOf(chunk: DuckDBDataChunk, column: number): Float64Array 
   return values;
 }
 
-/**
- * Leaves DuckDB no threads of its own until this is disposed of, for when JavaScript needs a core meanwhile. With them,
- * a statement's caller spins while one of them does the work, which takes two cores to do the work of one.
- */
+/** Leaves DuckDB no threads of its own until this is disposed of, for when JavaScript needs a core meanwhile. */
 export async function onOneThread(duck: Duck): Promise<AsyncDisposable> {
   const [before] = await duck.all<{ threads: number }>("SELECT current_setting('threads') AS threads");
   await duck.run("SET threads = 1");
@@ -48,7 +45,14 @@ function plain(value: unknown): unknown {
   return value instanceof Date ? value.getTime() : value;
 }
 
-export async function openDuck({ memoryMb = 1024 } = {}): Promise<Duck> {
+/** Under these sizes, a statement is one thread's work. */
+export const SMALL = { fileBytes: 20 * 2 ** 20, dailyRows: 30_000 };
+
+/**
+ * `isSmall` gives it no threads of its own. With them, a statement's caller spins while one of them does the work, which
+ * takes two cores to do the work of one.
+ */
+export async function openDuck({ memoryMb = 1024, isSmall = false } = {}): Promise<Duck> {
   // Loaded on first use, so that a function with no DuckDB layer can still import core.
   const { DuckDBInstance } = await import("@duckdb/node-api");
   const folder = await mkdtemp(join(tmpdir(), "streetcast-"));
@@ -57,7 +61,7 @@ export async function openDuck({ memoryMb = 1024 } = {}): Promise<Duck> {
     extension_directory: folder,
     temp_directory: join(folder, "spill"),
     memory_limit: `${memoryMb}MB`,
-    threads: String(availableParallelism()),
+    threads: String(isSmall ? 1 : availableParallelism()),
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
     // The cache knows a file by its path and its time, and can give the old bytes of one that was just rewritten.

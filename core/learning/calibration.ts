@@ -1,4 +1,5 @@
 import type { QuantileTable } from "./quantiles.ts";
+import { sortedBy, sortedNumbers } from "./sorting.ts";
 
 /** Where errors fell, in units of the error scale, among the examples whose scale was near `spread`. */
 interface Band {
@@ -28,7 +29,7 @@ export interface Residual {
 }
 
 // A 2.5% tail needs 40 examples to be seen at all, and some hundreds to be steady.
-const FEWEST = 40;
+export const FEWEST = 40;
 const EXAMPLES_PER_BAND = 400;
 const LARGEST_BAND_SHARE = 1 / 16;
 // The hardest examples come in runs, such as one jam's, so 400 of them are a few dozen events.
@@ -36,9 +37,9 @@ const HARDEST_FOR_CONFIDENCE = 1000;
 
 /** The share within the tolerance is taken over `alike`, which holds the band and may hold more. */
 function bandOf(residuals: Residual[], alike: Residual[], level: number, tolerance: number | undefined): Band {
-  const scores = Float64Array.from(residuals, ({ error, errorScale }) => error / errorScale).sort();
+  const scores = sortedNumbers(residuals, ({ error, errorScale }) => error / errorScale);
   // The finite-sample correction is for independent errors, so it is taken over episodes.
-  const episodes = new Set(residuals.map(({ episode }, at) => episode ?? at)).size;
+  const episodes = residuals[0]!.episode ? new Set(residuals.map(({ episode }) => episode)).size : residuals.length;
   const outside = Math.floor(
     (Math.max(0, Math.floor(((episodes + 1) * (1 - level)) / 2) - 1) * scores.length) / episodes,
   );
@@ -51,8 +52,8 @@ function bandOf(residuals: Residual[], alike: Residual[], level: number, toleran
   };
 }
 
-function bandsOf(residuals: Residual[], level: number, tolerance: number | undefined): Band[] {
-  const sorted = residuals.toSorted((a, b) => a.errorScale - b.errorScale);
+/** `sorted` is in order of error scale. */
+function bandsOf(sorted: Residual[], level: number, tolerance: number | undefined): Band[] {
   const bands: Band[] = [];
   for (let start = 0; start < sorted.length; ) {
     // The hardest examples differ most from each other, so bands narrow towards them.
@@ -69,13 +70,24 @@ function bandsOf(residuals: Residual[], level: number, tolerance: number | undef
   return bands;
 }
 
+/** Of all the residuals, and of each stratum that has enough. They stay in order. */
+export function byStratum<Table>(
+  residuals: Residual[],
+  tableOf: (own: Residual[]) => Table,
+): { pooled: Table; strata: Record<number, Table> } {
+  const strata = [...Map.groupBy(residuals, ({ stratum }) => stratum)].filter(([, own]) => own.length >= FEWEST);
+  return {
+    pooled: tableOf(residuals),
+    strata: Object.fromEntries(strata.map(([stratum, own]) => [stratum, tableOf(own)])),
+  };
+}
+
 export function calibrate(residuals: Residual[], level: number, tolerance?: number): Calibration {
   if (residuals.length < FEWEST) return { pooled: [], strata: {} };
-  const strata = [...Map.groupBy(residuals, (miss) => miss.stratum)].filter(([, own]) => own.length >= FEWEST);
-  return {
-    pooled: bandsOf(residuals, level, tolerance),
-    strata: Object.fromEntries(strata.map(([stratum, own]) => [stratum, bandsOf(own, level, tolerance)])),
-  };
+  return byStratum(
+    sortedBy(residuals, ({ errorScale }) => errorScale),
+    (own) => bandsOf(own, level, tolerance),
+  );
 }
 
 // With nothing to calibrate on, errors are taken as logistic, with the target model's error scale as their standard deviation.

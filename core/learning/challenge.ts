@@ -18,7 +18,11 @@ export interface GateData {
 }
 
 /** A model's answers for the gate's window, with intervals that adapt through it as they would in service. */
-export async function predictWindow(data: GateData, model: Model, enough = ENOUGH_EXAMPLES): Promise<Predicted[]> {
+export async function predictWindow(
+  data: GateData,
+  model: Model,
+  enough = data.predictor.enoughToValidate ?? ENOUGH_EXAMPLES,
+): Promise<Predicted[]> {
   const { predictor, history, targetModels, validation } = data;
   const window = { from: validation.gateFrom, to: validation.end };
   const predicted = await predictSpan(predictor, history, targetModels, model, window, { enough });

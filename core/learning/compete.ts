@@ -8,6 +8,7 @@ import type { LastChoice } from "./last-choice.ts";
 import type { Candidate, Ensemble, TargetModel, Validation } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 import { lossOf } from "./scores.ts";
+import { isClearlyBetter } from "./selection.ts";
 import { warmFit } from "./warm-start.ts";
 
 export interface Contest {
@@ -25,6 +26,19 @@ export interface Contest {
   unfit: Record<string, string>;
   /** The candidates that lost so clearly in an early window that they were fitted for no later one. */
   eliminated: string[];
+}
+
+interface Standings {
+  early: Examples;
+  options: (Loss & { points: Float64Array })[];
+}
+
+function winnerOf({ early, options }: Standings, { blockLength }: TargetModel): Ensemble | null {
+  const first = options[0]!;
+  const rivals = options.filter(
+    ({ points }) => !blockLength || isClearlyBetter(points, first.points, early, blockLength),
+  );
+  return rivals.reduce((best, option) => (option.loss < best.loss ? option : best), first).mix;
 }
 
 const FEWEST_TO_FIT = 30;
@@ -91,19 +105,21 @@ export async function compete(
       targetModel.neutral ?? 0,
       ensemble && Object.entries(ensemble).map(([name, weight]) => ({ weight, output: outputs.get(name)! })),
     );
-  const lossesSoFar = (): Loss[] => {
-    const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
-    const earlyExamples = pickExamples(examples, early);
-    return [...(early.length === 0 ? [] : ensembles), null].map((mix) => {
-      const points = pointsOf(mix);
-      const earlyPoints = Float64Array.from(early, (row) => points[row]!);
-      return { mix, loss: lossOf(targetModel, earlyPoints, earlyExamples) };
+  /** Each ensemble, and then the baseline, on the examples before the gate's. */
+  const standings = (): Standings => {
+    const rows = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
+    const early = pickExamples(examples, rows);
+    const options = [...(rows.length === 0 ? [] : ensembles), null].map((mix) => {
+      const all = pointsOf(mix);
+      const points = early.actual.map((_, at) => all[rows[at]!]!);
+      return { mix, points, loss: lossOf(targetModel, points, early) };
     });
+    return { early, options };
   };
 
   for (const [at, window] of validation.folds.entries()) {
     if (at > 0 && examples.count > 0) {
-      const losses = lossesSoFar().filter(({ mix }) => mix);
+      const losses = standings().options.filter(({ mix }) => mix);
       const least = Math.min(...losses.map(({ loss }) => loss));
       ensembles = losses.filter(({ loss }) => loss <= least * (1 + RACING_MARGIN)).map(({ mix }) => mix!);
     }
@@ -120,9 +136,10 @@ export async function compete(
     ensembles = ensembles.filter((mix) => Object.keys(mix).every((name) => !(name in unfit)));
   }
 
-  const losses = lossesSoFar();
+  const final = standings();
+  const losses = final.options.map(({ mix, loss }) => ({ mix, loss }));
   // A refit keeps its choice, and leaves the comparison with the baseline to the gate.
-  const winner = (last ? losses[0]! : losses.reduce((best, option) => (option.loss < best.loss ? option : best))).mix;
+  const winner = last ? losses[0]!.mix : winnerOf(final, targetModel);
   const eliminated = entered
     .map(({ name }) => name)
     .filter((name) => !(name in unfit) && fits.get(name)!.length < validation.folds.length);

@@ -1,5 +1,5 @@
 // Conformal predictive distributions: the quantiles of validation residuals, in units of the error scale.
-import type { Residual } from "./calibration.ts";
+import { byStratum, FEWEST, type Residual } from "./calibration.ts";
 import type { Predicted } from "./model.ts";
 import {
   assumedGrid,
@@ -10,26 +10,25 @@ import {
   MEDIAN,
   type QuantileTable,
 } from "./quantiles.ts";
+import { sortedBy, sortedNumbers } from "./sorting.ts";
 
-const FEWEST = 40;
 const BINS = { fewest: 300, most: 40 };
 /** The median's distance from the mean is shrunk by `n / (n + this)`, since a few days' errors are skewed by chance. */
 const SKEW_PRIOR = 500;
+/** The conformal factor answers to misses in the tails, as in a storm. The deciles are widened by this power of it. */
+const INNER_STRETCH = 0.5;
 
 const totalOf = (residuals: Residual[], value: (residual: Residual) => number): number =>
   residuals.reduce((sum, residual) => sum + value(residual), 0);
 
-function binsOf(residuals: Residual[]): Bin[] {
-  const sorted = residuals.toSorted((a, b) => a.prediction - b.prediction);
+/** `sorted` is in order of prediction. */
+function binsOf(sorted: Residual[]): Bin[] {
   // The windows' overall bias is their own, and is left out: the distribution's mean is the prediction.
   const bias = totalOf(sorted, ({ error }) => error) / (totalOf(sorted, ({ prediction }) => prediction) || Infinity);
   const count = Math.max(1, Math.min(BINS.most, Math.floor(sorted.length / BINS.fewest)));
   return Array.from({ length: count }, (_, at) => {
     const own = sorted.slice(Math.floor((at * sorted.length) / count), Math.floor(((at + 1) * sorted.length) / count));
-    const scores = Float64Array.from(
-      own,
-      ({ error, errorScale, prediction }) => (error - bias * prediction) / errorScale,
-    ).sort();
+    const scores = sortedNumbers(own, ({ error, errorScale, prediction }) => (error - bias * prediction) / errorScale);
     const chance = (scores[scores.length >> 1]! * SKEW_PRIOR) / (sorted.length + SKEW_PRIOR);
     const short = (value: number): number => Number(value.toPrecision(4));
     return {
@@ -43,11 +42,10 @@ function binsOf(residuals: Residual[]): Bin[] {
 /** Undefined where there are too few residuals. */
 export function calibrateQuantiles(residuals: Residual[]): QuantileTable | undefined {
   if (residuals.length < FEWEST) return undefined;
-  const strata = [...Map.groupBy(residuals, ({ stratum }) => stratum)].filter(([, own]) => own.length >= FEWEST);
-  return {
-    pooled: binsOf(residuals),
-    strata: Object.fromEntries(strata.map(([stratum, own]) => [stratum, binsOf(own)])),
-  };
+  return byStratum(
+    sortedBy(residuals, ({ prediction }) => prediction),
+    binsOf,
+  );
 }
 
 function binFor(bins: Bin[], mean: number): Bin {
@@ -73,9 +71,11 @@ export function distributionOf({ targetModel, examples, estimates }: Predicted, 
   const isCount = support === "counts";
   // No count is less often zero than a Poisson one of the same mean. That tells where validation had none so small.
   const zeros = isCount && mean < bin.mean ? Math.max(bin.zeros, Math.exp(-mean)) : bin.zeros;
-  const [centre, stretch, tail] = [bin.scores[MEDIAN]!, factors[row]! * intervalFactor, (1 - level) / 2 + 1e-9];
+  const [centre, tail] = [bin.scores[MEDIAN]!, (1 - level) / 2 + 1e-9];
+  const [outer, inner] = [factors[row]!, Math.min(factors[row]!, factors[row]! ** INNER_STRETCH)];
   const ends = { lower, upper };
   const grid = LEVELS.map((each, at) => {
+    const stretch = intervalFactor * (each < 0.1 || each > 0.9 ? outer : inner);
     const score = centre + stretch * (bin.scores[at]! - centre);
     const value = each <= zeros ? 0 : Math.max(0, mean + score * errorScales[row]!);
     if (each <= tail) return hundredths(Math.min(value, lower));

@@ -23,7 +23,7 @@ export function exampleSources(
   predictor: Learner,
   history: History,
   validation: Validation,
-  enough = ENOUGH_EXAMPLES,
+  enough = predictor.enoughToValidate ?? ENOUGH_EXAMPLES,
 ): (targetModel: TargetModel) => ExampleSource {
   let last: Promise<unknown> = Promise.resolve();
   const inTurn = (work: () => Promise<Examples>): Promise<Examples> => {

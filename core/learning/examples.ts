@@ -174,7 +174,10 @@ export function matrixFor(examples: Examples, names: readonly string[]): Float32
 export function evenRows(count: number, most: number): number[] {
   if (count <= most) return Array.from({ length: count }, (_, at) => at);
   // Golden-ratio offsets within each stride, since a fixed stride can fall in step with the week or the sensors.
-  return Array.from({ length: most }, (_, at) => Math.floor((at + ((at * 0.6180339887) % 1)) * (count / most)));
+  const stride = count / most;
+  // Under a stride of two, an offset could take a position twice.
+  const offset = stride < 2 ? 0 : 0.6180339887;
+  return Array.from({ length: most }, (_, at) => Math.floor((at + ((at * offset) % 1)) * stride));
 }
 
 export const sampleEvenly = (examples: Examples, most = Infinity): Examples =>

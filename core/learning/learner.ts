@@ -52,6 +52,8 @@ export interface Learner<Statistics = unknown> {
    * cut-off: how long after its `time` an example's actual value may come.
    */
   labelDelay?: number;
+  /** How many examples of a window are enough to choose, calibrate and gate on, where fewer do than usual. */
+  enoughToValidate?: number;
   /** Where a model with these statistics is not meant to be right about earlier rows, as after a change of tariff: when. */
   holdsFrom?(statistics: Statistics): number | undefined;
   /** Into how many batches every example of a span must be cut, for their features to fit in memory. */

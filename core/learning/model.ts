@@ -5,9 +5,9 @@ import type { QuantileTable, Support } from "./quantiles.ts";
 /** A model that may be fitted. It learns `(actual - offset) / scale`. */
 export interface Candidate {
   name: string;
-  /** The last three have absent values imputed, and the last two are standardised, inside the export. */
+  /** The last two have absent values imputed, and are standardised, inside the export. */
   family: "lightgbm" | "catboost" | "forest" | "linear" | "network";
-  /** Passed to LightGBM (rounds as `n_estimators`), CatBoostRegressor, RandomForestRegressor, Ridge or the networks. Seeds and threads are set for you. `weighted: false` ignores the examples' weights. */
+  /** Passed to LightGBM (rounds as `n_estimators`), CatBoostRegressor or the networks. The forest's and the ridge regression's have scikit-learn's names. Seeds and threads are set for you. `weighted: false` ignores the examples' weights. */
   parameters: Record<string, number | string | boolean | number[]>;
   /** Boosting stops after this many rounds without gain on the validation window. */
   earlyStopping?: number;
@@ -39,6 +39,7 @@ export interface TargetModel {
   target: string;
   /** The first and last horizon that it serves, where target models share a target and differ by these. */
   horizons?: [number, number];
+  /** All that its examples may have. */
   features: readonly string[];
   /**
    * Raised whenever a feature of the same name, the baseline or the scaling comes to mean something else. A version of
@@ -53,6 +54,11 @@ export interface TargetModel {
   candidates: Candidate[];
   /** What validation chooses among, beside the baseline; the first wins a tie. By default, each candidate alone. */
   ensembles?: Ensemble[];
+  /**
+   * In milliseconds. Set where all places err together for this long, so that validation holds few independent errors.
+   * The first of `ensembles` then stands, unless another is better by a standard error.
+   */
+  blockLength?: number;
   /** The output that means "no correction": 0 by default, 1 for a ratio. */
   neutral?: number;
   /** The error that is reported and gated on. */

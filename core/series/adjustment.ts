@@ -39,13 +39,15 @@ function adjustedFor(frame: Frame, measure: string, byPlace?: EffectsByPlace): B
       const uncertainty = Math.hypot(shock.uncertainty, EFFECT_UNCERTAINTY * reach);
       return { factor: factor * Math.exp(total), uncertainty, effect: Math.exp(unusual), cause };
     };
+  const ofShocks = shocks.factor.map(usable);
   return {
     near: {
       divisors: byPlace?.isEmpty === false ? (series) => effects![series]!.past : undefined,
       outlook: outlook(false),
     },
     far: {
-      divisors: (series) => shocks.factor.map((factor, at) => usable(factor * (effects?.[series]?.past[at] ?? 1))),
+      divisors: (series) =>
+        effects?.[series]?.past.map((factor, at) => usable(factor * shocks.factor[at]!)) ?? ofShocks,
       outlook: outlook(true),
     },
   };

@@ -1,7 +1,7 @@
 // What a predictor of counts gets unless it declares otherwise.
 import type { Examples } from "../learning/examples.ts";
 import type { Candidate, TargetModel } from "../learning/model.ts";
-import { HOUR } from "../time/clock.ts";
+import { DAY, HOUR } from "../time/clock.ts";
 import type { Scaling } from "./declaration.ts";
 import type { Sampling } from "./sampler.ts";
 import { expectedAt, levelOf, PROFILE_FLOOR, profileAt } from "./seasonal.ts";
@@ -60,13 +60,14 @@ export const COUNT_MODEL = {
   neutral: 1,
   metric: "wape",
   loss,
+  blockLength: DAY,
   bounds: [0, Infinity],
   errorScale: (prediction) => countErrorScale(prediction, 0.03),
   judged: (examples, row) => examples.stratum[row] === BUSY,
 } satisfies Partial<TargetModel>;
 
 const TREES = {
-  n_estimators: 250,
+  n_estimators: 130,
   num_leaves: 31,
   min_child_samples: 100,
   colsample_bytree: 0.6,
@@ -79,6 +80,6 @@ const TREES = {
 export const lightgbm = (parameters: Candidate["parameters"] = {}, name = "lightgbm"): Candidate => ({
   name,
   family: "lightgbm",
-  parameters: { ...TREES, objective: "poisson", learning_rate: 0.08, ...parameters },
-  warmStart: { n_estimators: 40 },
+  parameters: { ...TREES, objective: "poisson", learning_rate: 0.13, ...parameters },
+  warmStart: { n_estimators: 25 },
 });

@@ -86,8 +86,10 @@ export interface SeriesDeclaration {
   scaling?(past: SeriesView, at: number, purpose: "fit" | "score"): Scaling;
   sampling?: Sampling;
   /** In place of the defaults for counts. */
-  model?: Partial<Pick<TargetModel, "ensembles" | "neutral" | "loss" | "errorScale" | "judged" | "watched">>;
-  splits?(history: History, step: number): Splits | undefined;
+  model?: Partial<
+    Pick<TargetModel, "ensembles" | "blockLength" | "neutral" | "loss" | "errorScale" | "judged" | "watched">
+  >;
+  splits?(history: History, step: number): Promise<Splits | undefined> | Splits | undefined;
   /** JSON to keep with a part's models, from their predictions on the validation windows. */
   extras?(validated: Predicted[], series: SeriesInfo[]): unknown;
   /** Rows, pages and routes of its own. Without these it is served under /series. */

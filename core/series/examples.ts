@@ -51,7 +51,7 @@ function exampleOf(
   const scaling = (declared.scaling ?? multipleOfProfile)(past, at, purpose);
   const { offset = 0, scale = 1, weight, stratum } = scaling;
   const features: number[] = [];
-  for (const feature of declared.features) for (const value of feature.values(past, at)) features.push(value);
+  for (const feature of declared.features) features.push(...feature.values(past, at));
   return {
     features,
     place: frame.series[past.series]!.place,
@@ -126,22 +126,23 @@ export function trainingExamples(task: Task, span: Span, pooled: boolean): Examp
   const width = band.last - band.first + 1;
   const draws = Math.min(sampling.draws, width);
   const edge = (draw: number): number => band.first + Math.floor((draw * width) / draws);
-  const slots = knownSteps(task, span).flatMap((at) =>
-    Array.from({ length: draws }, (_, draw) => {
-      const horizons = { first: edge(draw), last: edge(draw + 1) - 1 };
-      // Judged from the furthest origin, which all of the slot's examples have seen.
-      const panel = viewOf(task, Math.max(-1, shift(timeline, at, -horizons.last)));
-      const chances = Float64Array.from(series, (each) => sampling.chance(panel.of(target, each), at));
-      return { at, draw, horizons, chances };
-    }),
-  );
-  const expected = slots.reduce((total, { chances }) => chances.reduce((sum, chance) => sum + chance, total), 0);
+  let expected = 0;
+  const slots = knownSteps(task, span).flatMap((at) => {
+    // Judged from the furthest origin, which all of the step's examples have seen.
+    const panel = viewOf(task, Math.max(-1, shift(timeline, at, -band.last)));
+    const chances = series.map((each) => sampling.chance(panel.of(target, each), at));
+    expected += draws * chances.reduce((sum, chance) => sum + chance, 0);
+    return Array.from({ length: draws }, (_, draw) => {
+      return { at, draw, horizons: { first: edge(draw), last: edge(draw + 1) - 1 }, chances };
+    });
+  });
   const factor = Math.min(sampling.fillsUp ? Infinity : 1, sampling.most(pooled) / Math.max(1, expected));
 
   const examples = collectExamples(featureNames(declared));
   for (const { at, draw, horizons, chances } of slots) {
     series.forEach((each, column) => {
       const chance = Math.min(1, chances[column]! * factor);
+      if (chance === 0) return;
       const lot = lotOf(frame.series[each]!.place, timeline.time[at]!, draw) / chance;
       if (!(lot < 1)) return;
       const horizon = horizonOf(horizons, lot);

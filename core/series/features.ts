@@ -16,6 +16,23 @@ export function ratio(actual: number, expected: number, padding = 5): number {
   return Number.isNaN(value) ? 1 : value;
 }
 
+/** Before each step of a day, and after its last: the sum so far of the values that have a profile, and of the profile. */
+function runningSums(past: SeriesView, first: number): Float64Array {
+  const { perDay } = past.timeline;
+  const sums = new Float64Array(2 * perDay + 2);
+  for (let step = 0; step < perDay; step++) {
+    const value = past.at(first + step);
+    const profile = Number.isNaN(value) ? value : profileAt(past, first + step);
+    const counts = !Number.isNaN(profile);
+    sums[2 * step + 2] = sums[2 * step]! + (counts ? value : 0);
+    sums[2 * step + 3] = sums[2 * step + 1]! + (counts ? profile : 0);
+  }
+  return sums;
+}
+
+/** Under this many steps, adding them up is quicker than looking their sums up. */
+const FEW_STEPS = 8;
+
 /**
  * Actual values over the seasonal profile, in the `width` steps that end with `last` and in the same steps of the
  * `days - 1` days before. Steps after the origin are left out.
@@ -26,15 +43,27 @@ export function overProfile(past: SeriesView, last: number, width: number, days 
   const skipsHolidays = days > 1 || width > perDay;
   let actual = 0;
   let expected = 0;
-  for (let day = 0, decay = 1; day < days; day++, decay *= 0.85) {
-    const end = last - day * perDay;
-    for (let at = Math.max(0, end - width + 1); at <= Math.min(end, past.origin); at++) {
-      const value = past.at(at);
-      if (Number.isNaN(value) || (skipsHolidays && holiday[at])) continue;
-      const profile = profileAt(past, at);
-      if (Number.isNaN(profile)) continue;
-      actual += decay * value;
-      expected += decay * profile;
+  for (let back = 0, decay = 1; back < days; back++, decay *= 0.85) {
+    const end = Math.min(last - back * perDay, past.origin) + 1;
+    for (let at = Math.max(0, last - back * perDay - width + 1); at < end; ) {
+      const day = Math.floor(at / perDay);
+      const stop = Math.min(end, (day + 1) * perDay);
+      const sums = stop - at < FEW_STEPS ? undefined : past.ofDay(runningSums, day);
+      if (skipsHolidays && holiday[at]) at = stop;
+      else if (sums) {
+        const from = 2 * (at - day * perDay);
+        const to = 2 * (stop - day * perDay);
+        actual += decay * (sums[to]! - sums[from]!);
+        expected += decay * (sums[to + 1]! - sums[from + 1]!);
+        at = stop;
+      }
+      for (; at < stop; at++) {
+        const value = past.at(at);
+        const profile = Number.isNaN(value) ? value : profileAt(past, at);
+        if (Number.isNaN(profile)) continue;
+        actual += decay * value;
+        expected += decay * profile;
+      }
     }
   }
   return ratio(actual, expected, padding);

@@ -54,6 +54,17 @@ function divided(values: Float64Array, divisors: Float64Array | undefined): Floa
   return result;
 }
 
+function summed(all: Float64Array[]): Float64Array {
+  const sums = new Float64Array(all[0]!.length);
+  for (const values of all) for (let at = 0; at < sums.length; at++) sums[at]! += values[at]!;
+  return sums;
+}
+
+const totalOf = (all: Values[]): Values => ({
+  values: summed(all.map(({ values }) => values)),
+  unreported: all[0]!.unreported.map((_, age) => summed(all.map(({ unreported }) => unreported[age]!))),
+});
+
 export function frameOf(
   base: Pick<Source, "timeline" | "series" | "settings" | "method">,
   known: Uint8Array,
@@ -63,6 +74,11 @@ export function frameOf(
   const { timeline, series } = base;
   const sourceOf = (divisorsOf: Adjustment["divisors"]): Source => {
     const tracks = new Map([...measures.keys()].map((name): [string, Track[]] => [name, []]));
+    const adjusted = (measure: string, at: number): Values => {
+      if (at === series.length) return totalOf(series.map((_, each) => adjusted(measure, each)));
+      const [{ values, unreported }, divisors] = [measures.get(measure)![at]!, divisorsOf?.(at)];
+      return { values: divided(values, divisors), unreported: unreported.map((part) => divided(part, divisors)) };
+    };
     return {
       ...base,
       filters: new Map(),
@@ -70,12 +86,8 @@ export function frameOf(
         const own = tracks.get(measure);
         if (!own) throw new Error(`No target or input is named "${measure}". Declare it under \`inputs\`.`);
         if (!own[at]) {
-          const { values, unreported } = measures.get(measure)![at]!;
-          const divisors = divisorsOf?.(at);
-          const track = trackOf(
-            divided(values, divisors),
-            unreported.map((part) => divided(part, divisors)),
-          );
+          const { values, unreported } = adjusted(measure, at);
+          const track = trackOf(values, unreported);
           own[at] = findsOpenings ? withOpenings(track, timeline) : track;
         }
         return own[at];

@@ -25,7 +25,7 @@ import { type SeriesLog, standardLog } from "./log.ts";
 import { standardPublication } from "./pages.ts";
 import { publishRefresh } from "./publish.ts";
 import { type LogQuery, readLog } from "./served.ts";
-import { FORTNIGHT_SPLITS_NEED, fortnightSplits, rollingOrigin, type Splits } from "./splits.ts";
+import { extentOf, RECENT_WEEKS_NEED, recentWeeksSplits, rollingOrigin, type Splits } from "./splits.ts";
 import { plansOf } from "./target-models.ts";
 
 /** A series predictor that makes its own examples and publishes them itself, as one that answers each event must. */
@@ -79,8 +79,9 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
       step > coarsestStep
         ? `${name} needs counts for every ${coarsestStep / MINUTE} minutes or less, and these are ${step / HOUR} hours apart.`
         : undefined,
-    needs: declared.needs ?? FORTNIGHT_SPLITS_NEED,
+    needs: declared.needs ?? RECENT_WEEKS_NEED,
     axis: "local",
+    enoughToValidate: 40_000,
     // A smoother's start moves with the cut-off.
     ...(!declared.since && { labelDelay: 0 }),
     async targetModels(history) {
@@ -91,7 +92,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
       const step = stepOf(layoutNow(history));
       return declared.splits
         ? declared.splits(history, step)
-        : fortnightSplits(name, completeSpans(history, step), step);
+        : recentWeeksSplits(name, await extentOf(history, step), step);
     },
     async fitStatistics(history, before) {
       const layout = newLayout(declared, history, before);

@@ -1,5 +1,6 @@
 import type { Validation } from "../learning/model.ts";
-import { stepsOf } from "../panel/dense.ts";
+import { completeSpans, stepsOf } from "../panel/dense.ts";
+import type { History } from "../panel/history.ts";
 import { ceilTo, DAY, floorTo, HOUR, type Span, WEEK } from "../time/clock.ts";
 
 /** Rolling-origin validation, counted in periods that have data, so that a gap never leaves a window empty. */
@@ -30,10 +31,32 @@ export function rollingOrigin(splits: Splits): Validation {
 const LEAST_FOR_BASELINE = 12 * HOUR;
 const DAYS_FOR_MODELS = 14;
 
-export const FORTNIGHT_SPLITS_NEED = `${LEAST_FOR_BASELINE / HOUR} complete hours, and ${DAYS_FOR_MODELS} days for a model`;
+export const RECENT_WEEKS_NEED = `${LEAST_FOR_BASELINE / HOUR} complete hours, and ${DAYS_FOR_MODELS} days for a model`;
 
-/** Holds out the newest two weeks, or a third of the data. Undefined if there is too little even for the baseline. */
-export function fortnightSplits(name: string, complete: Span[], step: number, historyWeeks = 26): Splits | undefined {
+/** A fortnight of this many series is enough to choose and calibrate on. Fewer need longer, up to six weeks. */
+const VALIDATION = { weeks: 2, series: 30, mostWeeks: 6 };
+
+interface Extent {
+  complete: Span[];
+  /** How many had data in the newest week. */
+  series: number;
+}
+
+export function extentOf(history: History, step: number): Promise<Extent> {
+  return history.cached(`extent ${step}`, async () => {
+    const complete = completeSpans(history, step);
+    const to = complete.at(-1)?.to ?? 0;
+    return { complete, series: (await history.series("trips", { from: to - WEEK, to })).length };
+  });
+}
+
+/** Holds out the newest weeks, and at most a third of the data. Undefined if there is too little even for the baseline. */
+export function recentWeeksSplits(
+  name: string,
+  { complete, series }: Extent,
+  step: number,
+  historyWeeks = 26,
+): Splits | undefined {
   const period = step < HOUR && HOUR % step === 0 ? HOUR : step;
   const whole = complete.map(({ from, to }) => ({ from: ceilTo(from, period), to: floorTo(to, period) }));
   const periods = stepsOf(whole, period);
@@ -41,11 +64,15 @@ export function fortnightSplits(name: string, complete: Span[], step: number, hi
   if (count * period < LEAST_FOR_BASELINE || count < 3) return undefined;
   // The first week has no week before it, and teaches little about the steps that do.
   const unseasoned = Math.min(perWeek, Math.floor(count / 4));
+  const end = periods.at(-1)! + period;
+  const weeks = Math.min(VALIDATION.mostWeeks, VALIDATION.weeks * Math.ceil(VALIDATION.series / series));
+  const heldOutOf = (most: number): number => Math.min(most * perWeek, Math.floor(count / 3));
   return {
     periods,
-    heldOut: Math.min(2 * perWeek, Math.floor(count / 3)),
+    heldOut: heldOutOf(Math.min(weeks, historyWeeks / 2)),
+    gated: Math.ceil(heldOutOf(VALIDATION.weeks) / 4),
     fitFrom: periods[Math.max(unseasoned, count - historyWeeks * perWeek)]!,
-    end: periods.at(-1)! + period,
+    end,
     // A fortnight with the lost hour of spring in it is still a fortnight.
     ...(count * period < DAYS_FOR_MODELS * DAY - HOUR && {
       baselineOnly: `A ${name} model needs ${DAYS_FOR_MODELS} days of data, and there are ${(count * period) / HOUR} hours. Until then, this is the mean of the same hours in the past.`,

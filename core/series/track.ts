@@ -12,6 +12,8 @@ export interface Track {
   knownBefore: Int32Array;
   /** What `SeriesView.cached` has worked out, by its function. */
   derived: Map<unknown, Float32Array>;
+  /** What `SeriesView.ofDay` has worked out, by its function and then by day. */
+  daily: Map<unknown, Float64Array[]>;
   /** From the step `clearAt` on, the series is known to have opened, and is seen without the zeros before that. */
   openings: { clearAt: number; track: Track }[];
 }
@@ -27,7 +29,7 @@ export function trackOf(values: Float64Array, unreported: Float64Array[]): Track
     sumBefore[at + 1] = sum;
     knownBefore[at + 1] = known;
   }
-  return { values, unreported, sumBefore, knownBefore, derived: new Map(), openings: [] };
+  return { values, unreported, sumBefore, knownBefore, derived: new Map(), daily: new Map(), openings: [] };
 }
 
 const OPENING = { busyHours: 12, within: 2 * DAY };

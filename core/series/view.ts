@@ -24,6 +24,7 @@ export interface Source {
   settings: Settings;
   /** That of the layout of the version that it is read for. */
   method?: number | undefined;
+  /** The series after the last is their total. */
   trackOf(measure: string, series: number): Track;
   /** By filter: its states so far, from the origin -1 on. */
   filters: Map<Filter<unknown>, { next: (panel: PanelView) => unknown; states: unknown[] }>;
@@ -58,14 +59,20 @@ export class PanelView {
   }
 
   of(measure: string, series: number): SeriesView {
-    const whole = this.#source.trackOf(measure, series);
-    const track = whole.openings.findLast(({ clearAt }) => clearAt <= this.origin)?.track ?? whole;
+    let track = this.#source.trackOf(measure, series);
+    for (const opening of track.openings) if (opening.clearAt <= this.origin) track = opening.track;
     return new SeriesView(this, measure, series, track, this.origin, track.unreported);
+  }
+
+  /** The sum of all the series, as one more. */
+  total(measure: string): SeriesView {
+    return this.of(measure, this.series.length);
   }
 
   /** One step's values, by series. Undefined where it is missing, which is not the same as zeros. */
   across(measure: string, step: number): Float64Array | undefined {
-    const values = Float64Array.from(this.series, (_, series) => this.of(measure, series).at(step));
+    const values = new Float64Array(this.series.length);
+    for (let series = 0; series < values.length; series++) values[series] = this.of(measure, series).at(step);
     return Number.isNaN(values[0]) ? undefined : values;
   }
 
@@ -158,6 +165,17 @@ export class SeriesView {
     // Kept this short so that it is inlined: it is the innermost call of most features.
     const value = derive === this.#derive && through <= this.#settled ? this.#derived[step]! : 0;
     return value === 0 ? this.#workOut(derive, step, through) : value;
+  }
+
+  /** `derive(past, first step)` of a day, worked out once. Undefined until all of that day's steps are settled. */
+  ofDay(derive: (past: SeriesView, first: number) => Float64Array, day: number): Float64Array | undefined {
+    const { perDay } = this.timeline;
+    if ((day + 1) * perDay - 1 > this.#settled) return undefined;
+    const { daily } = this.#track;
+    const days =
+      daily.get(derive) ?? daily.set(derive, new Array(Math.ceil(this.#values.length / perDay))).get(derive)!;
+    days[day] ??= derive(this, day * perDay);
+    return days[day];
   }
 
   #workOut(derive: Derive, step: number, through: number): number {

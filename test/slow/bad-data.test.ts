@@ -139,7 +139,12 @@ describe.each(["trips", "readings"])("a feed of %s", (kind) => {
     await feed.drop(pipeline, "again", "FROM newest ORDER BY ALL DESC");
     await pipeline.settle();
     // A reading is known by its sensor and time, so files of readings may overlap.
-    if (kind === "readings") return expectUndisturbed(pipeline);
+    if (kind === "readings") {
+      expect(JSON.stringify(await pipeline.ask("/files"))).toMatch(
+        /same days as [^"]*newest.parquet.*later file's counts/,
+      );
+      return expectUndisturbed(pipeline);
+    }
     await expectTold(pipeline, /again.parquet has the same rows as .*newest.parquet/);
     await expectAnswersWithin(0.15, pipeline);
 

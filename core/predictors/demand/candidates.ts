@@ -24,7 +24,7 @@ export const ENSEMBLES: Ensemble[] = [{ lightgbm: 0.6, linear: 0.4 }, ...CANDIDA
 
 /** A Huber loss shrugs off surges that nothing foretold, and so runs a little low: too low, further ahead. */
 const WITH_ROBUST: Pick<Band, "candidates" | "ensembles"> = {
-  candidates: [...CANDIDATES, lightgbm({ objective: "huber", alpha: 0.15, learning_rate: 0.12 }, "lightgbm_huber")],
+  candidates: [...CANDIDATES, lightgbm({ objective: "huber", alpha: 0.15, learning_rate: 0.2 }, "lightgbm_huber")],
   ensembles: [
     ...ENSEMBLES,
     { lightgbm_huber: 0.65, linear: 0.35 },

@@ -1,9 +1,12 @@
 import { type Feature, overProfile, pace, ratio } from "../../series/features.ts";
-import { medianOf } from "../../series/median.ts";
 import { expectedAt, levelOf, likeDays, PROFILE_WEEKS, pastWeeks, profileAt } from "../../series/seasonal.ts";
 import { stepsIn } from "../../series/timeline.ts";
 import type { SeriesView } from "../../series/view.ts";
 import { HOUR, hourOf } from "../../time/clock.ts";
+import { recentDays, smoothedDays } from "./recent-days.ts";
+
+/** Further ahead, a model would learn only what followed a few odd days. */
+const CITY_TELLS_HOURS = 4;
 
 /** A week ahead, the same time of last week can still lie after the origin. */
 const weeksBefore = (past: SeriesView, at: number, weeks: number): number => {
@@ -81,29 +84,14 @@ const lastHours: Feature = {
   },
 };
 
-const RECENT_DAYS = { most: 7, within: 21 };
-const PADDING = 5;
-/** Under this many pickups in a step, a few days or hours are only noise. */
-export const LEAST_TELLING = 10;
-
-/** Medians, which a wet day or two does not move, over the last days that are like the predicted one. */
-const recentDays: Feature = {
-  names: ["recent_days_median", "last_step_carried"],
+/** A shower, or a night's event, shows in the whole city before it does in a quiet zone's few trips. */
+const city: Feature = {
+  names: ["city_last_hour", "city_last_3_hours"],
   values(past, at) {
-    const [{ perDay, leisure }, expected] = [past.timeline, expectedAt(past, at)];
-    if (!(expected >= LEAST_TELLING)) return [1, 1];
-    const [values, growths]: [number[], number[]] = [[], []];
-    const first = Math.ceil((at - past.origin) / perDay);
-    for (let day = first; day <= RECENT_DAYS.within && values.length < RECENT_DAYS.most; day++) {
-      const [then, from] = [at - day * perDay, past.origin - day * perDay];
-      if (from < 0) break;
-      if (leisure[then] !== leisure[at] || Number.isNaN(past.at(then))) continue;
-      values.push(past.at(then));
-      growths.push(ratio(past.at(then), past.at(from), PADDING));
-    }
-    // The newest step, grown as it did on those days.
-    const carried = (past.at(past.origin) + PADDING) * medianOf(growths) - PADDING;
-    return [ratio(medianOf(values), expected), ratio(carried, expected, PADDING)];
+    const hour = stepsIn(past.timeline, HOUR);
+    if (at - past.origin > CITY_TELLS_HOURS * hour) return [1, 1];
+    const total = past.panel.total(past.measure);
+    return [overProfile(total, past.origin, hour, 1, 15), overProfile(total, past.origin, 3 * hour, 1, 15)];
   },
 };
 
@@ -139,6 +127,13 @@ const context: Feature = {
 };
 
 /** Ratios to the seasonal profile, near 1 on an ordinary day in any zone: all that a straight line can use. */
-export const RATIOS = [seasonalLags, lastHours, recentDays, pace(...[3, 8, 24, 72, 168].map((hours) => hours * HOUR))];
+export const RATIOS = [
+  seasonalLags,
+  lastHours,
+  recentDays,
+  smoothedDays,
+  city,
+  pace(...[3, 8, 24, 72, 168].map((hours) => hours * HOUR)),
+];
 
 export const FEATURES = [...RATIOS, context];

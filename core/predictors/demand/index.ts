@@ -1,10 +1,9 @@
 import { featureOf } from "../../learning/examples.ts";
-import { completeSpans } from "../../panel/dense.ts";
 import { countErrorScale } from "../../series/counts.ts";
 import { count, type SeriesDeclaration } from "../../series/declaration.ts";
 import { seriesPredictor } from "../../series/predictor.ts";
 import { seasonalMean } from "../../series/seasonal.ts";
-import { fortnightSplits } from "../../series/splits.ts";
+import { extentOf, recentWeeksSplits } from "../../series/splits.ts";
 import { HOUR, MINUTE, WEEK } from "../../time/clock.ts";
 import { bandsOf, CANDIDATES, ENSEMBLES } from "./candidates.ts";
 import { FEATURES } from "./features.ts";
@@ -32,8 +31,8 @@ export const DEMAND: SeriesDeclaration = {
     errorScale: (prediction, examples, row) =>
       countErrorScale(prediction, 0.01 + 0.3 * featureOf(examples, row, "past_weeks_scatter") ** 2),
   },
-  splits: (history, step) =>
-    fortnightSplits("demand", completeSpans(history, step), step, history.settings.demand.historyWeeks),
+  splits: async (history, step) =>
+    recentWeeksSplits("demand", await extentOf(history, step), step, history.settings.demand.historyWeeks),
   output: { log: DEMAND_LOG, publication: demandPublication, routes: demandRoutes },
   unrecorded: { stepMinutes: 60, horizon: 24 },
 };

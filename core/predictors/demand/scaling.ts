@@ -4,7 +4,7 @@ import { overProfile } from "../../series/features.ts";
 import { stepsIn } from "../../series/timeline.ts";
 import type { SeriesView } from "../../series/view.ts";
 import { HOUR } from "../../time/clock.ts";
-import { LEAST_TELLING } from "./features.ts";
+import { LEAST_TELLING } from "./recent-days.ts";
 
 /** The shares of a slump in the last hour, and of a turn, that are added to the error. Both are in logarithms. */
 const UNSETTLED = { slump: 0.7, turn: 0.5, most: 2, hours: 4 };

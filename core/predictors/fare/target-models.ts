@@ -44,8 +44,16 @@ const CANDIDATES: Record<Inputs, Candidate> = {
   "duration-only": { ...boosted({ n_estimators: 60 }, { n_estimators: 20 }), maxCases: 150_000 },
 };
 
+// Fewer trips teach less, and do as well with half the rounds in longer steps.
+const FOR_FEW_TRIPS: Record<Inputs, Candidate> = {
+  route: boosted({ n_estimators: 60, learning_rate: 0.12, max_bin: 63 }, { n_estimators: 20, learning_rate: 0.08 }),
+  distance: boosted({ n_estimators: 70, learning_rate: 0.25 }, { n_estimators: 30 }),
+  duration: boosted({ n_estimators: 70, learning_rate: 0.25 }, { n_estimators: 30 }),
+  "duration-only": boosted({ n_estimators: 35, learning_rate: 0.22 }, { n_estimators: 12 }),
+};
+
+const MANY_TRIPS = 150_000;
 // Only a route's fare is left uncertain enough for a second kind of model to help, and only on many trips.
-const TRIPS_FOR_NETWORK = 100_000;
 const WITH_NETWORK: Pick<TargetModel, "candidates" | "ensembles"> = {
   candidates: [
     CANDIDATES.route,
@@ -78,18 +86,18 @@ const ERROR_SCALE_MODEL: Candidate = {
 
 /** `recentTrips` is how many there are to learn from, which only training needs to say. */
 export function targetModelFor(inputs: Inputs, { fare }: Settings, recentTrips = 0): TargetModel {
-  const many = Math.min(recentTrips, fare.maxTrips) >= TRIPS_FOR_NETWORK;
+  const many = Math.min(recentTrips, fare.maxTrips) >= MANY_TRIPS;
   return {
     name: inputs,
     part: "fares",
     target: inputs,
     features: FEATURE_NAMES[inputs],
-    ...(inputs === "route" && many ? WITH_NETWORK : { candidates: [CANDIDATES[inputs]] }),
+    ...(inputs === "route" && many ? WITH_NETWORK : { candidates: [(many ? CANDIDATES : FOR_FEW_TRIPS)[inputs]] }),
     timing: { period: DAY, step: 0, horizonUnit: 0 },
     metric: "mae",
     bounds: [0.01, fare.maxFare],
     errorScale: (_, examples, row) => 0.25 * examples.scale[row]! * (CAUTION[examples.stratum[row]!] ?? 1),
-    errorScaleModel: ERROR_SCALE_MODEL,
+    errorScaleModel: many ? ERROR_SCALE_MODEL : { ...ERROR_SCALE_MODEL, maxCases: 40_000 },
     slices: {
       airport: (examples, row) => featureOf(examples, row, "airport") === 1,
       "unseen route": (examples, row) => examples.stratum[row]! >= STRATA.unseenRoute,

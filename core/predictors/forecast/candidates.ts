@@ -7,8 +7,8 @@ export const CANDIDATES: Candidate[] = [
   {
     name: "catboost",
     family: "catboost",
-    parameters: { iterations: 500, depth: 8, learning_rate: 0.05, l2_leaf_reg: 1000, border_count: 16 },
-    earlyStopping: 50,
+    parameters: { iterations: 120, depth: 5, learning_rate: 0.1, l2_leaf_reg: 1000, border_count: 16 },
+    earlyStopping: 15,
   },
   {
     name: "pooled",

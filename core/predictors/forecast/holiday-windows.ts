@@ -3,10 +3,10 @@ import { clamp, sumOf } from "./vectors.ts";
 
 /** Holiday windows: how the days around each holiday differed, in earlier years, from what the day effects said. */
 export interface HolidayWindows {
-  /** A day's factors, by zone, with what has been learned so far multiplied in. */
-  applied(day: number, factors: Float64Array): Float64Array;
-  /** `expected` is without these factors. */
-  learn(day: number, values: Float64Array, expected: Float64Array): void;
+  /** Multiplies what has been learned so far into a day's factors, by zone. Later days do not change it. */
+  now(): (day: number, factors: Float64Array) => Float64Array;
+  /** `dayEffects` are without these factors. */
+  learn(day: number, values: Float64Array, dayEffects: Float64Array, levels: Float32Array): void;
 }
 
 const WINDOW = {
@@ -20,26 +20,32 @@ const WINDOW = {
 
 type Tally = Record<"actual" | "expected" | "factors", Float64Array> & { years: number };
 
-export function startHolidayWindows(calendarOn: (day: number) => CalendarDay): HolidayWindows {
-  const tallies = new Map<string | undefined, Tally>();
-  /** Names the nearest holiday, and the day's place beside it. */
-  const keyOf = (day: number): string | undefined => {
-    for (let distance = 0; distance <= WINDOW.reach; distance++) {
-      for (const offset of [distance, -distance]) {
-        const { holiday, halfMonth } = calendarOn(day - offset);
-        if (holiday) return `${halfMonth} ${offset}`;
-      }
+/** Names the nearest holiday, and the day's place beside it. Undefined for a day in no window. */
+export function windowOf(calendarOn: (day: number) => CalendarDay, day: number): string | undefined {
+  for (let distance = 0; distance <= WINDOW.reach; distance++) {
+    for (const offset of [distance, -distance]) {
+      const { holiday, halfMonth } = calendarOn(day - offset);
+      if (holiday) return `${halfMonth} ${offset}`;
     }
-    return undefined;
-  };
+  }
+  return undefined;
+}
+
+export function startHolidayWindows(calendarOn: (day: number) => CalendarDay): HolidayWindows {
+  let tallies = new Map<string | undefined, Tally>();
   return {
-    applied(day, factors) {
-      const own = tallies.size > 0 && tallies.get(keyOf(day))?.factors;
-      return own ? factors.map((factor, zone) => factor * own[zone]!) : factors;
+    now() {
+      const learned = tallies;
+      return (day, factors) => {
+        const own = learned.size > 0 && learned.get(windowOf(calendarOn, day))?.factors;
+        return own ? factors.map((factor, zone) => factor * own[zone]!) : factors;
+      };
     },
-    learn(day, values, given) {
-      const key = keyOf(day);
-      if (!key || !(sumOf(given) >= 1)) return;
+    learn(day, values, dayEffects, levels) {
+      const key = windowOf(calendarOn, day);
+      if (!key) return;
+      const given = dayEffects.map((factor, zone) => factor * levels[zone]!);
+      if (!(sumOf(given) >= 1)) return;
       const past = tallies.get(key);
       const actual = values.map((value, zone) => value + (past?.actual[zone] ?? 0));
       const expected = given.map((value, zone) => value + (past?.expected[zone] ?? 0));
@@ -48,7 +54,7 @@ export function startHolidayWindows(calendarOn: (day: number) => CalendarDay): H
         const ratio = (sum + WINDOW.zonePrior * city) / (expected[zone]! + WINDOW.zonePrior);
         return clamp(ratio, 0.3, 2) ** (years / (years + WINDOW.yearPrior));
       });
-      tallies.set(key, { actual, expected, factors, years });
+      tallies = new Map(tallies).set(key, { actual, expected, factors, years });
     },
   };
 }

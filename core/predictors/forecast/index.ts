@@ -1,7 +1,7 @@
 import { featureOf } from "../../learning/examples.ts";
 import type { SeriesDeclaration } from "../../series/declaration.ts";
 import { seriesPredictor } from "../../series/predictor.ts";
-import { DAY } from "../../time/clock.ts";
+import { DAY, WEEK } from "../../time/clock.ts";
 import { BANDS, NEAR_DAYS } from "./bands.ts";
 import { CANDIDATES, ENSEMBLES, lossOf } from "./candidates.ts";
 import { baselineOf, FEATURES } from "./features.ts";
@@ -36,6 +36,7 @@ export const FORECAST: SeriesDeclaration = {
     ensembles: ENSEMBLES,
     neutral: 0,
     loss: lossOf,
+    blockLength: WEEK,
     errorScale: (_, examples, row) => featureOf(examples, row, "error_scale"),
     judged: (examples, row) => examples.stratum[row] === STRATA.busy,
     watched: ["trips_mean_30"],

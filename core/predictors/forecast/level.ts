@@ -4,8 +4,9 @@ import { clamp } from "./vectors.ts";
 export interface Level {
   /** The level by each rate, fastest first. */
   byRate: number[];
-  /** The ensemble, for a day this many days after the next. */
-  ahead(days: number): number;
+  /** The ensemble of all but the fastest, and the fastest's weight over theirs. */
+  steady: number;
+  fastOdds: number;
   /** The size of recent residuals, as a multiple of `noiseOf`. */
   residualScale(): number;
   /** Gives back as much of the value as was counted. */
@@ -40,22 +41,18 @@ export const noiseOf = (expected: number): number => Math.sqrt(0.1 + expected + 
 // Keeps sums above zero through a gap of years, and through days on which the service never runs.
 const LEAST_EXPOSURE = 1e-6;
 
+/** The ensemble, for a day this many days after the next. */
+export function levelAhead(fast: number, steady: number, fastOdds: number, days: number): number {
+  const odds = days === 2 ? fastOdds : fastOdds * LEVEL.fastDamping ** (days - 2);
+  return (odds * fast + steady) / (odds + 1);
+}
+
 export function startLevel(): Level {
   const { rates, priors } = LEVEL;
   const [byRate, exposures, losses] = [rates.map(() => 0), rates.map(() => 0), rates.map(() => 0)];
   const weights = [...priors];
   let [variance, seen] = [1, 0];
   let run = { days: 0, size: 0 };
-
-  const ahead = (days: number): number => {
-    let total = weights[0]! * LEVEL.fastDamping ** (days - 2);
-    let sum = total * byRate[0]!;
-    for (let at = 1; at < rates.length; at++) {
-      total += weights[at]!;
-      sum += weights[at]! * byRate[at]!;
-    }
-    return sum / total;
-  };
 
   const reweigh = (value: number, factor: number, noise: number): void => {
     for (let at = 0; at < rates.length; at++) {
@@ -68,23 +65,30 @@ export function startLevel(): Level {
   };
 
   const absorb = (value: number, factor: number, kept: number): void => {
+    let [sum, total] = [0, 0];
     for (let at = 0; at < rates.length; at++) {
       const past = Math.max(LEAST_EXPOSURE, exposures[at]! * (1 - rates[at]!) * kept);
       exposures[at] = past + factor;
       byRate[at] = (byRate[at]! * past + value) / exposures[at]!;
+      if (at === 0) continue;
+      sum += weights[at]! * byRate[at]!;
+      total += weights[at]!;
     }
+    level.steady = sum / total;
+    level.fastOdds = weights[0]! / total;
   };
 
-  return {
+  const level: Level = {
     byRate,
-    ahead,
+    steady: 0,
+    fastOdds: 0,
     residualScale: () => Math.sqrt(variance),
     learn(value, factor) {
       if (seen++ < 7) {
         absorb(value, factor, 1);
         return value;
       }
-      const expected = ahead(2) * factor;
+      const expected = levelAhead(byRate[0]!, level.steady, level.fastOdds, 2) * factor;
       const noise = noiseOf(expected);
       const residual = (value - expected) / noise;
       const reach = Math.max(LEVEL.outlier * noise, LEVEL.neverOutlying);
@@ -100,4 +104,5 @@ export function startLevel(): Level {
     },
     skip: () => absorb(0, 0, 1),
   };
+  return level;
 }

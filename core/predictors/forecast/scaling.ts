@@ -32,7 +32,7 @@ export function correctionOfSmoothing(past: SeriesView, at: number, purpose: "fi
 }
 
 export const SAMPLING: Sampling = {
-  most: (pooled) => (pooled ? 40_000 : 12_000),
+  most: (pooled) => (pooled ? 25_000 : 8000),
   chance(past, at) {
     const state = past.panel.state(smoothing);
     const level = state.trips.level[past.series]!;

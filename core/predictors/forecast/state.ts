@@ -3,7 +3,8 @@ import { DAY } from "../../time/clock.ts";
 import { allocateRevenue, allocateTrips } from "./allocation.ts";
 import { type CalendarDay, calendarDay } from "./calendar.ts";
 import type { Target } from "./measures.ts";
-import { type Smoothed, type Smoothing, startSmoothing } from "./smoothing.ts";
+import type { Smoothed } from "./smoothed.ts";
+import { type Smoothing, startSmoothing } from "./smoothing.ts";
 import { sumOf } from "./vectors.ts";
 import { slugOf } from "./zones.ts";
 
@@ -27,8 +28,10 @@ function forecastOf(
 ): Float64Array {
   const forecast = new Float64Array(state.trips.level.length);
   for (const zones of boroughs) {
-    const expected = (of: Target): Float64Array =>
-      Float64Array.from(zones, (zone) => state[of].expected(ahead)[zone]! * state.unit(of));
+    const expected = (of: Target): Float64Array => {
+      const [smoothed, unit] = [state[of].expected(ahead), state.unit(of)];
+      return new Float64Array(zones.map((zone) => smoothed[zone]! * unit));
+    };
     let values = allocates ? allocateTrips(expected("trips")) : expected(target);
     if (allocates && target === "revenue") values = allocateRevenue(expected("revenue"), values);
     for (const [at, zone] of zones.entries()) forecast[zone] = values[at]!;

@@ -1,5 +1,4 @@
 import { SATURDAY } from "./calendar.ts";
-import { sumOf } from "./vectors.ts";
 
 /** Weekday effects: each zone's weekdays as multiples of its average day, shrunk towards the city's as far as its trips are few. */
 export interface Weekdays {
@@ -22,7 +21,6 @@ const RECORD = {
 };
 
 const WEEKDAYS = [0, 1, 2, 3, 4, 5, 6];
-const PARTS = [WEEKDAYS.slice(0, SATURDAY), WEEKDAYS.slice(SATURDAY)];
 
 /** By zone: a weekday's trips, and what average days would have had in their place. */
 interface Tally {
@@ -30,37 +28,45 @@ interface Tally {
   average: Float64Array;
 }
 
-function factorsOf(tallies: Tally[]): Float64Array[] {
-  const city = tallies.map(({ actual, average }) => {
-    const votesOf = (sums: Float64Array): number =>
-      sumOf(sums.map((sum, zone) => sum / (average[zone]! + RECORD.halfVote)));
-    return (votesOf(actual) + 1e-3) / (votesOf(average) + 1e-3);
-  });
-  return PARTS.flatMap((part) => {
-    const tilts = tallies[0]!.actual.map((_, zone) => {
-      let [actual, byCity] = [RECORD.weekendPrior, RECORD.weekendPrior];
-      for (const weekday of part) {
-        actual += tallies[weekday]!.actual[zone]!;
-        byCity += tallies[weekday]!.average[zone]! * city[weekday]!;
-      }
-      return actual / byCity;
-    });
-    return part.map((weekday) => {
-      const { actual, average } = tallies[weekday]!;
-      return tilts.map(
-        (tilt, zone) =>
-          (actual[zone]! + RECORD.weekdayPrior * tilt * city[weekday]!) / (average[zone]! + RECORD.weekdayPrior),
-      );
-    });
-  });
+function cityFactorOf({ actual, average }: Tally): number {
+  let [votes, ofAverage] = [0, 0];
+  for (let zone = 0; zone < actual.length; zone++) {
+    votes += actual[zone]! / (average[zone]! + RECORD.halfVote);
+    ofAverage += average[zone]! / (average[zone]! + RECORD.halfVote);
+  }
+  return (votes + 1e-3) / (ofAverage + 1e-3);
+}
+
+/** For the working days, or for the weekend's. Neither depends on the other's tallies. */
+function factorsOf(part: Tally[]): Float64Array[] {
+  const city = part.map(cityFactorOf);
+  const factors = part.map(({ actual }) => new Float64Array(actual.length));
+  for (let zone = 0; zone < factors[0]!.length; zone++) {
+    let [own, byCity] = [RECORD.weekendPrior, RECORD.weekendPrior];
+    for (let day = 0; day < part.length; day++) {
+      own += part[day]!.actual[zone]!;
+      byCity += part[day]!.average[zone]! * city[day]!;
+    }
+    for (let day = 0; day < part.length; day++) {
+      const { actual, average } = part[day]!;
+      factors[day]![zone] =
+        (actual[zone]! + RECORD.weekdayPrior * (own / byCity) * city[day]!) / (average[zone]! + RECORD.weekdayPrior);
+    }
+  }
+  return factors;
+}
+
+function meanOf(days: Float64Array[], zone: number): number {
+  let sum = 0;
+  for (const day of days) sum += day[zone]!;
+  return sum / days.length;
 }
 
 export function startWeekdays(zoneCount: number): Weekdays {
   const tallies = WEEKDAYS.map(() => ({ actual: new Float64Array(zoneCount), average: new Float64Array(zoneCount) }));
-  let factors = factorsOf(tallies);
+  const [working, weekend] = [tallies.slice(0, SATURDAY), tallies.slice(SATURDAY)];
+  let factors = [...factorsOf(working), ...factorsOf(weekend)];
   let fortnight: Float64Array[] = [];
-  const meanOf = (days: Float64Array[], zone: number): number =>
-    days.reduce((sum, day) => sum + day[zone]!, 0) / days.length;
 
   return {
     factors: () => factors,
@@ -77,7 +83,10 @@ export function startWeekdays(zoneCount: number): Weekdays {
         actual[zone] = actual[zone]! * RECORD.discount + weight * values[zone]!;
         average[zone] = average[zone]! * RECORD.discount + weight * now;
       }
-      factors = factorsOf(tallies);
+      factors =
+        weekday < SATURDAY
+          ? [...factorsOf(working), ...factors.slice(SATURDAY)]
+          : [...factors.slice(0, SATURDAY), ...factorsOf(weekend)];
     },
   };
 }

@@ -15,7 +15,10 @@ const STORED = {
     last_hour_pickups last_hour_usual`,
 };
 
-const ADDED_SINCE = ["recent_days_median", "last_step_carried"];
+const ADDED_SINCE = [
+  ...["recent_days_median", "last_step_carried", "city_last_hour", "city_last_3_hours"],
+  ...["same_time_fast", "same_time_slow", "carried_fast", "carried_slow"],
+];
 
 it.each([FORECAST, DEMAND])("finds each feature that a released $name model was fitted on", (declared) => {
   const names = featureNames(declared);

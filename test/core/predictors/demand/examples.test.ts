@@ -1,10 +1,10 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { type Examples, featureOf, filterExamples } from "../../../../core/learning/examples.ts";
+import { type Examples, featureOf, filterExamples, matrixFor } from "../../../../core/learning/examples.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { demand } from "../../../../core/predictors/demand/index.ts";
-import { fortnightSplits, rollingOrigin } from "../../../../core/series/splits.ts";
+import { recentWeeksSplits, rollingOrigin } from "../../../../core/series/splits.ts";
 import { DAY, formatTime, HOUR, hourOf, MINUTE, QUARTER_HOUR, type Span, WEEK } from "../../../../core/time/clock.ts";
 import { at, countsFile, countsHistory, historyOf, refreshNow, scratchFolder, wobble, ZONES } from "./counts.ts";
 
@@ -61,14 +61,26 @@ describe("an example's features", () => {
     },
   );
 
-  it("never show another zone's history", async () => {
+  it("show other zones' history only as the city's last hours", async () => {
     const examplesBeside = async (neighbour) => {
       const history = await countsHistory("2024-01-01", "2024-02-01", { 3: neighbour, 4: busy, 5: neighbour });
       return ofZone(await scored(history, NEXT_HOUR, at("2024-01-01"), at("2024-02-01")), "4");
     };
     const quiet = await examplesBeside(() => 1);
     expect(quiet.count).toBe(31 * 24 - 1);
-    expect(await examplesBeside((local) => 500 + wobble(local, 400))).toEqual(quiet);
+    const lively = await examplesBeside((local) => 500 + wobble(local, 400));
+    const own = quiet.names.filter((name) => !name.startsWith("city_last_"));
+    expect({ ...lively, features: matrixFor(lively, own) }).toEqual({ ...quiet, features: matrixFor(quiet, own) });
+  });
+
+  it("show a slump of the whole city to a zone that has too few trips to show it", async () => {
+    const slump = at("2024-02-07 17:00");
+    const history = await countsHistory("2024-01-01", "2024-02-08", {
+      3: () => 1,
+      4: (local) => (local === slump ? 484 : 984),
+    });
+    const examples = ofZone(await scored(history, NEXT_HOUR, slump + HOUR, slump + 2 * HOUR), "3");
+    expect(featureOf(examples, 0, "city_last_hour")).toBeCloseTo((485 + 15) / (985 + 15), 2);
   });
 
   it("take the mean of the same hour in the past six weeks as the baseline", async () => {
@@ -245,8 +257,8 @@ describe("the examples that are scored", () => {
 });
 
 describe("the validation windows", () => {
-  const validationOf = (complete: Span[], weeks: number) => {
-    const splits = fortnightSplits("demand", complete, HOUR, weeks);
+  const validationOf = (complete: Span[], weeks: number, series = 100) => {
+    const splits = recentWeeksSplits("demand", { complete, series }, HOUR, weeks);
     return splits && rollingOrigin(splits);
   };
   const days = (from: string, count: number) => ({ from: at(from), to: at(from) + count * DAY });
@@ -261,5 +273,10 @@ describe("the validation windows", () => {
     const { folds, gateFrom } = validationOf([days("2024-01-01", 60), days("2024-06-01", 1)], 26)!;
     expect(folds).toEqual([{ from: at("2024-02-17"), to: at("2024-06-02") }]);
     expect(gateFrom).toBe(at("2024-02-27 12:00"));
+  });
+
+  it("are six weeks for a single series, and leave the gate's as short as ever", () => {
+    const { folds, gateFrom } = validationOf([days("2024-01-01", 182)], 26, 1)!;
+    expect([folds, gateFrom]).toEqual([[{ from: at("2024-05-20"), to: at("2024-07-01") }], at("2024-06-27 12:00")]);
   });
 });

@@ -139,3 +139,18 @@ it("expects half of last year's lull, in logarithms, on the eve of the same holi
   const week = nextWeek(days, 0, holidays);
   expect(week[3] / week[0]).toBeCloseTo(0.8, 1);
 });
+
+it("repeats a third of last year's quiet week, which no holiday explains", () => {
+  const days = run(560, (day) => [day >= 196 && day < 203 ? 9400 : 10_000]);
+  expectNear(nextWeek(days), flat(10_000 - 600 / 3), 0.004);
+});
+
+it("does not take one wet Saturday for the usual Saturday", () => {
+  const days = run(70, (day) => [day === 61 ? 870 : 1000]);
+  const [smoothedAlone, combined] = [1, 2].map((method) => {
+    const smoothing = startSmoothing(1, (day) => calendarDay(START + day * DAY, () => false), method);
+    for (const values of days) smoothing.learn(Float64Array.from(values));
+    return smoothing.newest().expected(5)[0];
+  });
+  expect(1000 - combined).toBeLessThan(0.8 * (1000 - smoothedAlone));
+});

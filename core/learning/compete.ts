@@ -9,7 +9,7 @@ import type { Candidate, Ensemble, TargetModel, Validation } from "./model.ts";
 import { openGraph } from "./runtime.ts";
 import { lossOf } from "./scores.ts";
 import { isClearlyBetter } from "./selection.ts";
-import { warmFit } from "./warm-start.ts";
+import { restoredFit, warmFit } from "./warm-start.ts";
 
 export interface Contest {
   /** Every validation window's examples, in turn. */
@@ -22,6 +22,8 @@ export interface Contest {
   points: Float64Array;
   /** By candidate: its fit for each window. */
   fits: Map<string, Fitted[]>;
+  /** By candidate: the end of the examples that its last fit saw. */
+  seenUntil: Map<string, number>;
   /** By candidate: why it could not be fitted. */
   unfit: Record<string, string>;
   /** The candidates that lost so clearly in an early window that they were fitted for no later one. */
@@ -44,6 +46,8 @@ function winnerOf({ early, options }: Standings, { blockLength }: TargetModel): 
 const FEWEST_TO_FIT = 30;
 /** After a window, an ensemble stays in the contest while its loss is within this share of the least. */
 const RACING_MARGIN = 0.01;
+/** A refit validates its checkpoint as it stands, until the window has moved on by this share of its length. */
+const STILL_RECENT = 0.25;
 
 // Target models that share a pool of examples share its fits too.
 const sharedFits = new WeakMap<Examples, Map<string, Promise<Fitted>>>();
@@ -81,16 +85,28 @@ export async function compete(
   const outputs = new Map(entered.map(({ name }): [string, number[]] => [name, []]));
   const unfit: Record<string, string> = {};
 
-  const enter = async (candidate: Candidate, window: Span, scored: Examples): Promise<void> => {
+  const seenUntil = new Map<string, number>();
+
+  const fitBefore = async (candidate: Candidate, window: Span, scored: Examples): Promise<Fitted> => {
+    const checkpoint = last?.checkpoints[candidate.name];
+    const behind = window.from - (checkpoint?.until ?? Infinity);
+    const isRecent = behind >= 0 && behind <= STILL_RECENT * (window.to - window.from);
+    seenUntil.set(candidate.name, isRecent ? checkpoint!.until : window.from);
+    if (isRecent) return restoredFit(fitter, candidate, checkpoint!, scored);
+    if (behind >= 0) {
+      const { examples, seenShare } = await source.toResume(checkpoint!.until, window.from, candidate.pool);
+      return warmFit(fitter, candidate, checkpoint!, examples, seenShare);
+    }
     const training = await source.before(window.from, candidate.pool);
     if (training.count < FEWEST_TO_FIT) throw new UnfitError(`only ${training.count} examples to learn from`);
     const stopOn = filterExamples(scored, (row) => scored.time[row]! < validation.gateFrom);
     // A window that is all the gate's cannot stop a fit, so the earlier windows' rounds stand in.
     const rounds = stopOn.count === 0 ? meanRounds(fits.get(candidate.name)!) : null;
-    const checkpoint = last?.checkpoints[candidate.name];
-    const fitted = await (checkpoint && checkpoint.until <= window.from
-      ? warmFit(fitter, candidate, checkpoint, training)
-      : coldFit(fitter, candidate, training, { validation: stopOn, rounds }));
+    return coldFit(fitter, candidate, training, { validation: stopOn, rounds });
+  };
+
+  const enter = async (candidate: Candidate, window: Span, scored: Examples): Promise<void> => {
+    const fitted = await fitBefore(candidate, window, scored);
     await using graph = await openGraph(fitted.onnx);
     const output = outputs.get(candidate.name)!;
     for (const value of await graph.run(matrixFor(scored, fitted.features), fitted.features.length)) output.push(value);
@@ -143,7 +159,7 @@ export async function compete(
   const eliminated = entered
     .map(({ name }) => name)
     .filter((name) => !(name in unfit) && fits.get(name)!.length < validation.folds.length);
-  return { examples, losses, winner, points: pointsOf(winner), fits, unfit, eliminated };
+  return { examples, losses, winner, points: pointsOf(winner), fits, seenUntil, unfit, eliminated };
 }
 
 export function meanRounds(fits: Fitted[]): number | null {

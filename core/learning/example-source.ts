@@ -1,7 +1,7 @@
 import type { History } from "../panel/history.ts";
 import type { Span } from "../time/clock.ts";
 import { type Examples, filterExamples } from "./examples.ts";
-import type { Learner } from "./learner.ts";
+import type { Learner, Thinning } from "./learner.ts";
 import type { TargetModel, Validation } from "./model.ts";
 import { ENOUGH_EXAMPLES } from "./predict-span.ts";
 
@@ -9,9 +9,13 @@ import { ENOUGH_EXAMPLES } from "./predict-span.ts";
 export interface ExampleSource {
   /** To fit on: from the validation's `fitFrom`, with statistics from before `until` too. */
   before(until: number, pool?: string): Promise<Examples>;
+  /** The same, for a fit that has seen those before `seenUntil`. Only `seenShare` of those may be left. */
+  toResume(seenUntil: number, until: number, pool?: string): Promise<{ examples: Examples; seenShare: number }>;
   /** To score on, with statistics from before the window. */
   within(window: Span): Promise<Examples>;
 }
+
+const LEAST_SEEN_SHARE = 0.15;
 
 function kept<Value>(held: Map<string, Value>, key: string, make: () => Value): Value {
   if (!held.has(key)) held.set(key, make());
@@ -42,23 +46,37 @@ export function exampleSources(
 
   return (targetModel) => {
     const own = new Map<string, Promise<Examples>>();
-    const before: ExampleSource["before"] = (until, pool) =>
-      kept(pool ? pooled : own, [pool, targetModel.target, targetModel.horizons, until].join(), async () => {
-        if (labelDelay !== undefined && until < validation.end) {
-          const all = await before(validation.end, pool);
-          return filterExamples(all, (row) => all.time[row]! + labelDelay < until);
-        }
-        const span = { from: validation.fitFrom, to: until };
-        return inTurn(async () =>
-          predictor.examples(history, {
-            targetModel,
-            statistics: await statisticsAt(until),
-            span,
-            purpose: "fit",
-            pool,
-          }),
-        );
-      });
+    const before = (until: number, pool?: string, thinned?: Thinning): Promise<Examples> =>
+      kept(
+        pool ? pooled : own,
+        [pool, targetModel.target, targetModel.horizons, until, thinned?.before].join(),
+        async () => {
+          if (labelDelay !== undefined && until < validation.end) {
+            const all = await before(validation.end, pool, thinned);
+            return filterExamples(all, (row) => all.time[row]! + labelDelay < until);
+          }
+          const span = { from: validation.fitFrom, to: until };
+          return inTurn(async () =>
+            predictor.examples(history, {
+              targetModel,
+              statistics: await statisticsAt(until),
+              span,
+              purpose: "fit",
+              pool,
+              thinned,
+            }),
+          );
+        },
+      );
+    const toResume: ExampleSource["toResume"] = async (seenUntil, until, pool) => {
+      // A warm start replays as many as are new to it. Twice that share of the time allows for samples that lean to the new.
+      const wanted = (2 * (validation.end - seenUntil)) / (seenUntil - validation.fitFrom);
+      const share = predictor.thins ? Math.min(1, Math.max(LEAST_SEEN_SHARE, wanted)) : 1;
+      return {
+        examples: await before(until, pool, share < 1 ? { before: seenUntil, share } : undefined),
+        seenShare: share,
+      };
+    };
     const within: ExampleSource["within"] = (span) =>
       inTurn(async () => {
         const statistics = await statisticsAt(span.from);
@@ -70,6 +88,6 @@ export function exampleSources(
           enough,
         });
       });
-    return { before, within };
+    return { before, toResume, within };
   };
 }

@@ -88,10 +88,14 @@ export async function fitTargetModel(
     return fitter.fit(candidate, await errorSizes(targetModel, validationMembers, seen, graphOf));
   };
   const fitOnEverything = async ({ candidate, validated }: (typeof chosen)[number]): Promise<Fitted> => {
-    const all = await source.before(validation.end, candidate.pool);
-    return validated.checkpoint
-      ? warmFit(fitter, candidate, { bytes: validated.checkpoint, until }, all)
-      : coldFit(fitter, candidate, all, { rounds: meanRounds(fits.get(candidate.name)!) });
+    const { name, pool } = candidate;
+    const everything = (): Promise<Examples> => source.before(validation.end, pool);
+    if (!validated.checkpoint)
+      return coldFit(fitter, candidate, await everything(), { rounds: meanRounds(fits.get(name)!) });
+    const from = { bytes: validated.checkpoint, until: contest.seenUntil.get(name)! };
+    if (!last) return warmFit(fitter, candidate, from, await everything());
+    const { examples: some, seenShare } = await source.toResume(from.until, validation.end, pool);
+    return warmFit(fitter, candidate, from, some, seenShare);
   };
   const [finalFits, errorScaleFit] = await Promise.all([
     Promise.all(chosen.map(fitOnEverything)),

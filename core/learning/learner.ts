@@ -12,6 +12,11 @@ export interface Batch {
   count: number;
 }
 
+export interface Thinning {
+  before: number;
+  share: number;
+}
+
 export interface ExampleRequest<Statistics> {
   targetModel: TargetModel;
   /** What `fitStatistics` gave: for "fit", from before the span's end; for "score", from before its start. */
@@ -22,6 +27,8 @@ export interface ExampleRequest<Statistics> {
   purpose: "fit" | "score";
   /** The candidate's `pool`, for "fit". */
   pool?: string | undefined;
+  /** For "fit", where the predictor `thins`: only about this share of the examples before that moment is wanted. */
+  thinned?: Thinning | undefined;
   /** For "score": this many examples would do, so a predictor that has far more may thin them evenly. */
   enough?: number | undefined;
   /** For "score", where the predictor has `batchesToScore`. */
@@ -52,6 +59,8 @@ export interface Learner<Statistics = unknown> {
    * cut-off: how long after its `time` an example's actual value may come.
    */
   labelDelay?: number;
+  /** Whether it makes fewer examples when asked to, which spares a refit most of those that its models have seen. */
+  thins?: boolean;
   /** How many examples of a window are enough to choose, calibrate and gate on, where fewer do than usual. */
   enoughToValidate?: number;
   /** Where a model with these statistics is not meant to be right about earlier rows, as after a change of tariff: when. */

@@ -1,5 +1,5 @@
 import { collectExamples, type Examples } from "../../learning/examples.ts";
-import type { ExampleRequest } from "../../learning/learner.ts";
+import type { ExampleRequest, Thinning } from "../../learning/learner.ts";
 import { withWindowsSql } from "../../panel/feature-store/windows.ts";
 import type { History } from "../../panel/history.ts";
 import { sqlTime } from "../../stores/duck.ts";
@@ -19,8 +19,9 @@ const HIDDEN = { share: 0.03, mostOfOneRoute: 0.3 };
 const WHAT_IS_HIDDEN: Hidden[] = ["route", "route", "pickup", "dropoff"];
 
 /** A table of the trips to fit on, with their windows. Above `maxTrips`, a recent trip is likelier to be drawn. */
-function trainingTrips(history: History, before: number): Promise<string> {
-  return history.cached(`fare training ${before}`, async () => {
+function trainingTrips(history: History, before: number, thinned?: Thinning): Promise<string> {
+  const name = `"fare training ${before} ${thinned?.before}"`;
+  return history.cached(name, async () => {
     const { duck, settings } = history;
     const { table, span } = await poolBefore(history, before);
     const age = `(epoch_ms(${sqlTime(before)}) - epoch_ms(pickup_time))`;
@@ -31,16 +32,16 @@ function trainingTrips(history: History, before: number): Promise<string> {
     const chance = `least(${HIDDEN.mostOfOneRoute},
       ${HIDDEN.share} * count(*) OVER () / ${routes} / count(*) OVER (PARTITION BY pickup_place, dropoff_place))`;
     const trips = `(SELECT *, ${lotSql("hide")} / ${chance} AS hiding, ${lotSql("windows")} < ${WITHOUT_WINDOWS} AS blind FROM ${drawn})`;
-    const name = `"fare training ${before}"`;
-    await duck.run(`CREATE TABLE ${name} AS ${await withWindowsSql(history, trips, span)}`);
+    const kept = thinned ? `pickup_time >= ${sqlTime(thinned.before)} OR ${lotSql("thin")} < ${thinned.share}` : "true";
+    await duck.run(`CREATE TABLE ${name} AS ${await withWindowsSql(history, `(FROM ${trips} WHERE ${kept})`, span)}`);
     return name;
   });
 }
 
 /** Every model's training set, in one pass. */
-async function trainingSets(history: History, before: number): Promise<Map<Inputs, Examples>> {
+async function trainingSets(history: History, before: number, thinned?: Thinning): Promise<Map<Inputs, Examples>> {
   const statisticsByFold = await fitStatisticsByFold(history, before);
-  const table = await trainingTrips(history, before);
+  const table = await trainingTrips(history, before, thinned);
   const expected = Math.ceil((1 + HIDDEN.share) * (await countOf(history.duck, table)));
   const sets = EVERY_INPUTS.map((inputs) => ({ inputs, examples: collectExamples(FEATURE_NAMES[inputs], expected) }));
   const columns = ["fare", "fold", "repriced", "blind", "hiding"];
@@ -68,9 +69,14 @@ async function trainingSets(history: History, before: number): Promise<Map<Input
 }
 
 /** The first to ask builds them all. Each is handed over, and not kept. */
-async function examplesToFit(history: History, inputs: Inputs, before: number): Promise<Examples> {
-  const sets = await history.cached(`fare training sets ${before}`, () => trainingSets(history, before));
-  const examples = sets.get(inputs) ?? (await trainingSets(history, before)).get(inputs)!;
+async function examplesToFit(
+  history: History,
+  inputs: Inputs,
+  { span, thinned }: ExampleRequest<FareStatistics>,
+): Promise<Examples> {
+  const build = (): ReturnType<typeof trainingSets> => trainingSets(history, span.to, thinned);
+  const sets = await history.cached(`fare training sets ${span.to} ${thinned?.before}`, build);
+  const examples = sets.get(inputs) ?? (await build()).get(inputs)!;
   sets.delete(inputs);
   return examples;
 }
@@ -101,6 +107,6 @@ async function examplesToScore(
 export function fareExamples(history: History, request: ExampleRequest<FareStatistics>): Promise<Examples> {
   const inputs = request.targetModel.name as Inputs;
   return request.purpose === "fit"
-    ? examplesToFit(history, inputs, request.span.to)
+    ? examplesToFit(history, inputs, request)
     : examplesToScore(history, inputs, request);
 }

@@ -20,6 +20,7 @@ export const fare: Predictor<FareStatistics> = {
   validation: fareValidation,
   fitStatistics,
   examples: fareExamples,
+  thins: true,
   holdsFrom: ({ tariffChanges }) => tariffChanges.at(-1)?.day,
   async prepare(history, { stores, settings }) {
     await refreshOnline(history, stores.lake, stores.online, settings.fare.onlineDays);

@@ -100,7 +100,7 @@ export async function batchesToScore(history: History, { from, to }: Span): Prom
 
 export async function speedExamples(
   history: History,
-  { targetModel, statistics, span, purpose, enough = Infinity, batch }: ExampleRequest<SpeedStatistics>,
+  { targetModel, statistics, span, purpose, enough = Infinity, batch, thinned }: ExampleRequest<SpeedStatistics>,
 ): Promise<Examples> {
   const horizon = horizonsOf(statistics).find((each) => targetOf(each) === targetModel.name);
   // A version that was fitted before the feed changed its step.
@@ -111,7 +111,12 @@ export async function speedExamples(
   const inSpan = (time: number): boolean => time >= span.from && time < span.to;
   const readings = all.reduce((sum, { timestamp }) => sum + timestamp.filter(inSpan).length, 0);
   const share = Math.min(1, (fitting ? MOST_TO_FIT : enough) / readings);
-  const examples = collectExamples(featuresFor(statistics), Math.ceil(readings * share * 1.02));
+  const shareAt = (time: number): number => (thinned && time < thinned.before ? share * thinned.share : share);
+  const wanted = all.reduce(
+    (sum, { timestamp }) => timestamp.filter(inSpan).reduce((own, time) => own + shareAt(time), sum),
+    0,
+  );
+  const examples = collectExamples(featuresFor(statistics), Math.ceil(wanted * 1.02));
   const known = statistics.covariates ? await covariatesAround(history, span.from, span.to) : [];
   const [covariates, withoutAny] = [known, []].map((each) =>
     covariateValues(statistics.covariates, each, network.clock),
@@ -125,7 +130,7 @@ export async function speedExamples(
     for (const { origin, from, to } of pairsOf(series, horizon * MINUTE)) {
       if (!inSpan(origin + horizon * MINUTE) || (fitting && series.timestamp[to]! >= span.to)) continue;
       // Multiples of the golden ratio fall evenly, and never in step with the clock.
-      if ((++seen * 0.6180339887) % 1 >= share) continue;
+      if ((++seen * 0.6180339887) % 1 >= shareAt(origin + horizon * MINUTE)) continue;
       for (; added < from; added++) addPoint(steps, [series.timestamp[added]!, series.speedMph[added]!]);
       const reading = readingAt(series, from);
       const cold = fitting ? seen % COLD_ONE_IN : Infinity;

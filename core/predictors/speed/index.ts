@@ -28,6 +28,7 @@ export const speed: Predictor<SpeedStatistics> = seriesPredictor<SpeedStatistics
   covariatesOf: ({ covariates = [] }) => covariates,
   examples: speedExamples,
   labelDelay: FURTHEST_ANSWER,
+  thins: true,
   batchesToScore,
   publish: publishSpeeds,
   servedQuery,

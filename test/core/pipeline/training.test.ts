@@ -16,6 +16,7 @@ import { readAliases } from "../../../core/registry/aliases.ts";
 import { listVersions, readRecord } from "../../../core/registry/versions.ts";
 import { writeSampleFiles } from "../../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../../core/stores/duck.ts";
+import { formatDate } from "../../../core/time/clock.ts";
 
 const ID = { dataset: "green", predictor: "fare" };
 const scratch = mkdtempDisposableSync(join(tmpdir(), "streetcast-test-"));
@@ -25,6 +26,7 @@ const services = folderStack(scratch.path, settings);
 const { stores } = services;
 let trips: string[];
 let fitter;
+let newestTaught = 0;
 let fits: { name: string; warm: boolean }[];
 
 async function drop(first: string, last: string) {
@@ -47,6 +49,7 @@ async function train(force = false, beforeFits = async () => {}) {
   fits = [];
   const fit = (candidate, examples, options) => {
     fits.push({ name: candidate.name, warm: Boolean(options?.checkpoint) });
+    newestTaught = Math.max(newestTaught, ...examples.time);
     return fitter.fit(candidate, examples, options);
   };
   const startFitter = async () => ({ ...fitter, fit, async [Symbol.asyncDispose]() {} });
@@ -91,6 +94,7 @@ describe("a data set's trainings", () => {
     const refit = await train();
     expect(refit.training).toMatchObject({ kind: "refit", contest: contest.version });
     expect(refit.data.through).toBe("2025-05-12 00:00:00");
+    expect(formatDate(newestTaught)).toBe("2025-05-11");
     expect(new Set(fits.map(({ warm }) => warm))).toEqual(new Set([true]));
     expect((await serving()).version).toBe(refit.version);
   });

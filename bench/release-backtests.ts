@@ -1,14 +1,24 @@
 // Each predictor's backtest beside the first release's: the whole command, on the same files.
+// `node bench/release-backtests.ts PREDICTOR...` runs only those.
+import { mkdtempDisposableSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { BacktestSummary } from "../core/pipeline/backtest-summary.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
 import { FIRST_RELEASE, firstRelease, streetcastIn, THIS_CHECKOUT } from "./harness/checkouts.ts";
 import { measured, SMALL, skipped } from "./harness/report.ts";
 
 const TIMES_QUICKER: Record<string, number> = { forecast: 2, demand: 2, fare: 4, speed: 4 };
+const named = process.argv.slice(2).filter((word) => !word.startsWith("-"));
+
+// That release allocated forecasts to whole trips by default, which lowers WAPE. So both are told to.
+using folder = mkdtempDisposableSync(join(tmpdir(), "streetcast-bench-"));
+const STREETCAST_CONFIG = join(folder.path, "streetcast.config.json");
+writeFileSync(STREETCAST_CONFIG, JSON.stringify({ forecast: { concentrate: true } }));
 
 async function timed(checkout: string, args: string[]): Promise<BacktestSummary & { seconds: number }> {
   const started = performance.now();
-  const summary = JSON.parse(await streetcastIn(checkout, ["backtest", ...args, "--json"]));
+  const summary = JSON.parse(await streetcastIn(checkout, ["backtest", ...args, "--json"], { STREETCAST_CONFIG }));
   return { ...summary, seconds: (performance.now() - started) / 1000 };
 }
 
@@ -33,7 +43,7 @@ else {
   for (const checkout of [release, THIS_CHECKOUT]) await timed(checkout, small);
   if (SMALL) await compare(release, "forecast", small);
   else {
-    for (const [name, each] of Object.entries(BACKTESTS))
+    for (const [name, each] of Object.entries(BACKTESTS).filter(([name]) => named.length === 0 || named.includes(name)))
       await compare(release, name, [name, ...filesOf(each), "--from", each.from]);
   }
 }

@@ -41,9 +41,16 @@ async function startWaitingTasks(cluster: string): Promise<void> {
   }
 }
 
+// A stage that is deployed later brings a cluster of its own.
+const LIST_CLUSTERS_MS = 5000;
+let clusters = { arns: [] as string[], at: 0 };
+
 async function look(): Promise<void> {
-  const { clusterArns = [] } = await ecs.send(new ListClustersCommand());
-  for (const cluster of clusterArns) if (/\/streetcast-.+-trainer$/.test(cluster)) await startWaitingTasks(cluster);
+  if (Date.now() - clusters.at > LIST_CLUSTERS_MS) {
+    const { clusterArns = [] } = await ecs.send(new ListClustersCommand());
+    clusters = { arns: clusterArns.filter((arn) => /\/streetcast-.+-trainer$/.test(arn)), at: Date.now() };
+  }
+  for (const cluster of clusters.arns) await startWaitingTasks(cluster);
 }
 
 while (borrowed || isRunning(emulator)) {

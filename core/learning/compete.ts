@@ -46,8 +46,8 @@ function winnerOf({ early, options }: Standings, { blockLength }: TargetModel): 
 const FEWEST_TO_FIT = 30;
 /** After a window, an ensemble stays in the contest while its loss is within this share of the least. */
 const RACING_MARGIN = 0.01;
-/** A refit validates its checkpoint as it stands, until the window has moved on by this share of its length. */
-const STILL_RECENT = 0.25;
+/** A refit validates its checkpoint as it stands, until the time that it has not seen is this share of what it has. */
+const STILL_RECENT = 0.02;
 
 // Target models that share a pool of examples share its fits too.
 const sharedFits = new WeakMap<Examples, Map<string, Promise<Fitted>>>();
@@ -84,13 +84,12 @@ export async function compete(
   const fits = new Map(entered.map(({ name }): [string, Fitted[]] => [name, []]));
   const outputs = new Map(entered.map(({ name }): [string, number[]] => [name, []]));
   const unfit: Record<string, string> = {};
-
   const seenUntil = new Map<string, number>();
 
   const fitBefore = async (candidate: Candidate, window: Span, scored: Examples): Promise<Fitted> => {
     const checkpoint = last?.checkpoints[candidate.name];
     const behind = window.from - (checkpoint?.until ?? Infinity);
-    const isRecent = behind >= 0 && behind <= STILL_RECENT * (window.to - window.from);
+    const isRecent = behind >= 0 && behind <= STILL_RECENT * (checkpoint!.until - validation.fitFrom);
     seenUntil.set(candidate.name, isRecent ? checkpoint!.until : window.from);
     if (isRecent) return restoredFit(fitter, candidate, checkpoint!, scored);
     if (behind >= 0) {

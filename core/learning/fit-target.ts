@@ -93,7 +93,9 @@ export async function fitTargetModel(
     if (!validated.checkpoint)
       return coldFit(fitter, candidate, await everything(), { rounds: meanRounds(fits.get(name)!) });
     const from = { bytes: validated.checkpoint, until: contest.seenUntil.get(name)! };
-    if (!last) return warmFit(fitter, candidate, from, await everything());
+    // On the contest's own data, a refit gives the contest's own model.
+    const hasMovedOn = (last?.checkpoints[name]?.until ?? until) < until;
+    if (!hasMovedOn) return warmFit(fitter, candidate, from, await everything());
     const { examples: some, seenShare } = await source.toResume(from.until, validation.end, pool);
     return warmFit(fitter, candidate, from, some, seenShare);
   };

@@ -15,7 +15,7 @@ import { monthsAmong, pendingChanges } from "./pending.ts";
 import { updateMonth } from "./update-month.ts";
 
 /** What one function takes on by itself. It has 15 minutes, and its own work to do afterwards. */
-export const ONE_FUNCTION = { months: 5, rows: 20_000_000, ms: 5 * MINUTE };
+export const ONE_FUNCTION = { months: 4, rows: 20_000_000, ms: 5 * MINUTE };
 
 /**
  * Takes the pending changes into the panel, unless they are too many for one function. It then does nothing, and gives

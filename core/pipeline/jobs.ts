@@ -42,6 +42,7 @@ async function refresh(dataset: string, services: Services): Promise<void> {
   let hasAsked = false;
   // While a run is under way its drop may be half read, and its gate will do the monitoring. This job's own has no drop.
   const isIdle = async (): Promise<boolean> => hasAsked || !(await readRun(stores.catalog, dataset))?.run;
+  const adapts = await isIdle();
   // One step's fault must not keep the others from their new data.
   const faults: unknown[] = [];
   for (const predictor of predictorsFor(settings, held.kinds)) {
@@ -59,8 +60,7 @@ async function refresh(dataset: string, services: Services): Promise<void> {
       await retrain("unusable");
     };
     await sharingHistory(services, async (sharing) => {
-      if (await isIdle())
-        await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);
+      if (adapts) await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);
       await prepare(dataset, predictor, sharing)
         .then(() => publish(dataset, predictor, sharing))
         .catch(noteFault);

@@ -31,7 +31,7 @@ function uncorrected(all: Predicted[]): number {
   return scoresOf(plain, 0.95).wape!;
 }
 
-/** The same examples, with neither shocks nor holiday windows, and no allocation to whole counts. */
+/** The same examples, with no shocks, holiday windows or combination, and no allocation to whole counts. */
 function unadjusted({ predictor, history, model, predicted }: Backtest, from: string): Promise<Predicted[]> {
   history.settings.forecast.concentrate = false;
   const first = { ...model, statistics: { ...(model.statistics as object), method: 1 } };
@@ -63,7 +63,7 @@ else {
     const { wape, baseline } = scoresOf(ofTrips(result.predicted), 0.95);
     measured(`${each.name}: WAPE of the simple baseline`, baseline.wape!, "%");
     measured(`${each.name}: of smoothing, or the profile`, uncorrected(await unadjusted(result, each.from)), "%");
-    measured(`${each.name}: with shocks and holiday windows`, uncorrected(result.predicted), "%");
+    measured(`${each.name}: with shocks, holiday windows and the combination`, uncorrected(result.predicted), "%");
     measured(`${each.name}: with the fitted models`, wape!, "%");
   }
   for (const withWindows of SMALL ? [] : [false, true])

@@ -15,7 +15,8 @@ export interface ExampleSource {
   within(window: Span): Promise<Examples>;
 }
 
-const LEAST_SEEN_SHARE = 0.15;
+/** Over the most, thinning would save too little. */
+const SEEN_SHARE = { least: 0.15, most: 0.5 };
 
 function kept<Value>(held: Map<string, Value>, key: string, make: () => Value): Value {
   if (!held.has(key)) held.set(key, make());
@@ -71,7 +72,7 @@ export function exampleSources(
     const toResume: ExampleSource["toResume"] = async (seenUntil, until, pool) => {
       // A warm start replays as many as are new to it. Twice that share of the time allows for samples that lean to the new.
       const wanted = (2 * (validation.end - seenUntil)) / (seenUntil - validation.fitFrom);
-      const share = predictor.thins ? Math.min(1, Math.max(LEAST_SEEN_SHARE, wanted)) : 1;
+      const share = predictor.thins && wanted < SEEN_SHARE.most ? Math.max(SEEN_SHARE.least, wanted) : 1;
       return {
         examples: await before(until, pool, share < 1 ? { before: seenUntil, share } : undefined),
         seenShare: share,

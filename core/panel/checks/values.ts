@@ -2,7 +2,12 @@
 import { type DataCheck, type Day, FEWEST_DAYS, type Finding, medianOf, robustDeviation } from "./day.ts";
 
 // Under the 1.61 of miles to kilometres, and over a change of tariff.
-const SCALE = { ratio: 1.45, deviations: 6 };
+const SCALE = {
+  ratio: 1.45,
+  deviations: 6,
+  /** Four standard errors of the logarithm of a median of `n` trips are about this over `sqrt(n)`. */
+  sampling: 4.4,
+};
 /** Over years, prices can treble. */
 export const SCALE_AFTER_A_GAP = 5;
 
@@ -32,8 +37,9 @@ export function changedScale(day: Day, past: Day[], ratio = SCALE.ratio, fewest 
     const deviation = robustDeviation(before.map((value) => Math.log(value / usual)));
     // A night's trips are not a day's.
     const least = day.hours < 12 && name !== "speed" ? Math.max(3, ratio) : ratio;
-    if (seen > 0 && Math.abs(Math.log(seen / usual)) <= Math.max(Math.log(least), SCALE.deviations * deviation))
-      continue;
+    const byChance = name === "speed" ? 0 : SCALE.sampling / Math.sqrt(Math.max(1, day.rows));
+    const limit = Math.max(Math.log(least), SCALE.deviations * deviation, byChance);
+    if (seen > 0 && Math.abs(Math.log(seen / usual)) <= limit) continue;
     const cause = seen > 0 ? "Is it in another unit?" : "Are its values all zero?";
     return {
       check: "scale",

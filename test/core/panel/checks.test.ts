@@ -103,3 +103,9 @@ describe("a fault is held", () => {
     expect(await lastDayOf(data, "trips")).toBe("2024-03-01");
   });
 });
+
+it("lets a day of few trips have a typical fare that chance explains, and not one in another unit", async () => {
+  const heldWith = async (fare) =>
+    heldBy(await afterThePast([...days(TODAY, 1, { volume: 0.1, fare }), ...days(TODAY + 1, 1)]));
+  expect([await heldWith(1.6), await heldWith(0.1)]).toEqual([[], ["scale: 2024-02-28 to 2024-02-29"]]);
+});

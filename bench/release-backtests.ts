@@ -6,10 +6,9 @@ import { join } from "node:path";
 import type { BacktestSummary } from "../core/pipeline/backtest-summary.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
 import { FIRST_RELEASE, firstRelease, streetcastIn, THIS_CHECKOUT } from "./harness/checkouts.ts";
-import { measured, SMALL, skipped } from "./harness/report.ts";
+import { chosen, measured, SMALL, skipped } from "./harness/report.ts";
 
 const TIMES_QUICKER: Record<string, number> = { forecast: 2, demand: 2, fare: 4, speed: 4 };
-const named = process.argv.slice(2).filter((word) => !word.startsWith("-"));
 
 // That release allocated forecasts to whole trips by default, which lowers WAPE. So both are told to.
 using folder = mkdtempDisposableSync(join(tmpdir(), "streetcast-bench-"));
@@ -43,7 +42,7 @@ else {
   for (const checkout of [release, THIS_CHECKOUT]) await timed(checkout, small);
   if (SMALL) await compare(release, "forecast", small);
   else {
-    for (const [name, each] of Object.entries(BACKTESTS).filter(([name]) => named.length === 0 || named.includes(name)))
+    for (const [name, each] of chosen(Object.entries(BACKTESTS), ([name]) => name))
       await compare(release, name, [name, ...filesOf(each), "--from", each.from]);
   }
 }

@@ -1,4 +1,5 @@
 // A routine retraining, after one more day of real data, beside a whole contest on the same data.
+// `node bench/retraining.ts PREDICTOR...` runs only those.
 import { mkdtempDisposableSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,7 +9,7 @@ import { listVersions } from "../core/registry/versions.ts";
 import { openDuck, sqlText } from "../core/stores/duck.ts";
 import { LimitedStack } from "./city/stack.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
-import { checked, measured, SMALL, skipped } from "./harness/report.ts";
+import { checked, chosen, measured, SMALL, skipped } from "./harness/report.ts";
 
 /** By predictor: its data set, and the column by which the last day is cut off its last file. */
 const FEEDS: Record<string, { dataset: string; time: string; lastDay: string }> = {
@@ -53,7 +54,10 @@ async function compare(predictor: string, files: string[]): Promise<void> {
   measured(`${predictor}: the refit's error at the gate, over the contest's`, routine.error / full.error, "");
 }
 
-for (const [predictor, backtest] of Object.entries(BACKTESTS).slice(0, SMALL ? 1 : undefined)) {
+for (const [predictor, backtest] of chosen(Object.entries(BACKTESTS), ([name]) => name).slice(
+  0,
+  SMALL ? 1 : undefined,
+)) {
   const files = filesOf(backtest);
   if (files.length === 0) skipped(`${predictor}: the real data is absent: set STREETCAST_REAL_DATA`);
   else await compare(predictor, SMALL ? files.slice(-4) : files);

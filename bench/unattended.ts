@@ -13,14 +13,13 @@ import { openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
 import { DAY, formatDate, parseLocal, type Span } from "../core/time/clock.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
 import { FolderPipeline } from "./harness/folder-pipeline.ts";
-import { checked, measured, SMALL, skipped } from "./harness/report.ts";
+import { checked, chosen, measured, SMALL, skipped } from "./harness/report.ts";
 
 const HISTORY_FROM = parseLocal("2022-09-01");
 const YEAR = { from: parseLocal("2023-01-01"), to: parseLocal(SMALL ? "2023-01-16" : "2024-01-01") };
 const DECAY_FROM = SMALL ? YEAR.to : parseLocal("2023-10-01");
 const TRAINED_EVERY_DAYS = 28;
-const named = process.argv.slice(2).filter((word) => !word.startsWith("-"));
-const predictors = named.length > 0 ? named : ["forecast", "demand", "fare"];
+const predictors = chosen(["forecast", "demand", "fare"], (name) => name);
 const settings = parseSettings({ predictors, fare: { maxTrips: 50_000 } });
 
 const files = filesOf(BACKTESTS.forecast!);

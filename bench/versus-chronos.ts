@@ -8,7 +8,7 @@ import { chronosPeer } from "./chronos/peer.ts";
 import { filesOf } from "./harness/backtests.ts";
 import { AREAS, backtestOf, type Case, GREEN, JERSEY_CITY, SEOUL, YELLOW } from "./harness/cases.ts";
 import { processorSeconds } from "./harness/processor-time.ts";
-import { measured, SMALL, skipped } from "./harness/report.ts";
+import { chosen, measured, SMALL, skipped } from "./harness/report.ts";
 
 /** Each with the number of origins that are sampled. */
 const CASES: [Case, SeriesDeclaration, number][] = [
@@ -20,11 +20,7 @@ const CASES: [Case, SeriesDeclaration, number][] = [
 ];
 
 async function run(): Promise<void> {
-  const named = process.argv.slice(2).filter((word) => !word.startsWith("-"));
-  const cases = CASES.filter(([{ name }]) => named.length === 0 || named.includes(name)).slice(
-    0,
-    SMALL ? 1 : undefined,
-  );
+  const cases = chosen(CASES, ([{ name }]) => name).slice(0, SMALL ? 1 : undefined);
   if (cases.some(([each]) => filesOf(each).length === 0)) return skipped("The real data is absent");
   await using chronos = chronosPeer(process.env.STREETCAST_PEER_ANSWERS);
   try {

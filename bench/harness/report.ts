@@ -6,6 +6,12 @@ export const FINDINGS_VARIABLE = "STREETCAST_BENCH_FINDINGS";
 
 export const SMALL = process.argv.includes("--small");
 
+/** Those of a benchmark's cases that its command line names; all, if it names none. */
+export function chosen<Case>(cases: Case[], nameOf: (each: Case) => string): Case[] {
+  const named = process.argv.slice(2).filter((word) => !word.startsWith("-"));
+  return cases.filter((each) => named.length === 0 || named.includes(nameOf(each)));
+}
+
 export interface Finding {
   name: string;
   value?: number;

@@ -34,7 +34,7 @@ export interface PartTask {
   folder: string;
   /** For a refit: the last contest's reports, and the folder of its files. */
   contest?: { reports: FitReport[]; folder: string } | undefined;
-  /** Target models fitted at once. By default one more than the fitter's workers, whose examples are built meanwhile. */
+  /** Target models fitted at once. By default two more than the fitter's workers, whose examples are built meanwhile. */
   atOnce?: number | undefined;
 }
 
@@ -92,7 +92,7 @@ export async function fitPart(task: PartTask): Promise<Trained> {
     lake,
     folder,
     contest,
-    atOnce = fitter.workers + 1,
+    atOnce = fitter.workers + 2,
   } = task;
   const targetModels = await predictor.targetModels(history);
   await using _oneThread = await onOneThread(history.duck);

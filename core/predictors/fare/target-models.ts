@@ -39,9 +39,10 @@ const CANDIDATES: Record<Inputs, Candidate> = {
     { n_estimators: 130, learning_rate: 0.07, num_leaves: 127, max_bin: 63 },
     { n_estimators: 40, learning_rate: 0.07 },
   ),
-  distance: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
-  duration: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
-  "duration-only": { ...boosted({ n_estimators: 60 }, { n_estimators: 20 }), maxCases: 150_000 },
+  distance: boosted({ n_estimators: 120, learning_rate: 0.2 }, { n_estimators: 70 }),
+  duration: boosted({ n_estimators: 120, learning_rate: 0.2 }, { n_estimators: 70 }),
+  // Its errors are large, and there the weights are worth their time.
+  "duration-only": { ...boosted({ n_estimators: 60, weighted: true }, { n_estimators: 20 }), maxCases: 150_000 },
 };
 
 // Fewer trips teach less, and do as well with half the rounds. A meter's rules are learnt from few, and need as many.

@@ -45,10 +45,11 @@ const CANDIDATES: Record<Inputs, Candidate> = {
   "duration-only": { ...boosted({ n_estimators: 60, weighted: true }, { n_estimators: 20 }), maxCases: 150_000 },
 };
 
-// Fewer trips teach less, and do as well with half the rounds. A meter's rules are learnt from few, and need as many.
+// Fewer trips teach less, and do as well with half the rounds. A meter's rules are learnt from few too, in smaller steps.
 const FOR_FEW_TRIPS: Record<Inputs, Candidate> = {
-  ...CANDIDATES,
   route: boosted({ n_estimators: 60, learning_rate: 0.12, max_bin: 63 }, { n_estimators: 20, learning_rate: 0.08 }),
+  distance: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
+  duration: boosted({ n_estimators: 170 }, { n_estimators: 70 }),
   "duration-only": boosted({ n_estimators: 35, learning_rate: 0.22 }, { n_estimators: 12 }),
 };
 

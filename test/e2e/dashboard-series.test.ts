@@ -4,7 +4,7 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { launchChromium, watchedPage } from "./browser.ts";
+import { launchChromium, watchedPage, whileAway } from "./browser.ts";
 import { dashboardIn, numberIn } from "./dashboard-page.ts";
 import { startStack, type TestStack } from "./stack.ts";
 
@@ -53,8 +53,7 @@ describe("with trips through June 2025", () => {
     const size = { tripDays: 22, tripsPerDay: 400, readingDays: 1, profileFiles: 1 };
     const { zones, trips } = await writeSampleFiles(join(stack.home, "given"), size);
     await writeFile(zones, (await readFile(zones, "utf8")).replace("Copper Market", MARKUP));
-    await stack.json("drop", zones, ...trips, "--wait");
-    await page.reload();
+    await whileAway(page, () => stack.json("drop", zones, ...trips, "--wait"));
   });
 
   it("ranks the declared predictor's series, charts the chosen one, and keeps it over a reload", async () => {

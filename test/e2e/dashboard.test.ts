@@ -4,7 +4,7 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { launchChromium, watchedPage } from "./browser.ts";
+import { launchChromium, watchedPage, whileAway } from "./browser.ts";
 import { dashboardIn, numberIn } from "./dashboard-page.ts";
 import { run, startStack, type TestStack } from "./stack.ts";
 
@@ -109,8 +109,7 @@ describe("with data", () => {
     );
     await writeFile(apart, ["tpep_pickup_datetime,pickup_zip,dropoff_zip,fare_amount", ...trips].join("\n"));
     const dropped = [files.zones, ...files.trips, files.readings, ...files.profile, refused, apart];
-    expect((await stack.streetcast("drop", ...dropped, "--wait")).code).toBe(2);
-    await page.reload();
+    expect((await whileAway(page, () => stack.streetcast("drop", ...dropped, "--wait"))).code).toBe(2);
   });
 
   it("switches data sets, and ranks the zones while there are no shapes", async () => {

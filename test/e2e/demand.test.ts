@@ -28,8 +28,9 @@ async function tripFiles() {
     };
   }
   console.warn(`Skipped the real green trips, since ${GREEN} is absent: generated ones stand in.`);
-  const { trips, replay } = await writeSampleFiles(duck.folder, { until: "2024-02-01", tripDays: 31, readingDays: 1 });
-  return { dropped: trips[0]!, replayed: replay.trips };
+  // January, and enough of February to complete its first day.
+  const { trips } = await writeSampleFiles(duck.folder, { until: "2024-02-04", tripDays: 34, readingDays: 1 });
+  return { dropped: trips[0]!, replayed: trips[1]! };
 }
 
 const get = (path: string) => session.api<Record<string, never>>(path);

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { duck, lines, read, readPath, referenceFrom } from "./reading.ts";
+import { duck, lines, read, readPath, referenceFrom } from "../core/intake/reading.ts";
 
 const DATA = process.env.STREETCAST_REAL_DATA ?? "../shared/data";
 const real = (name, options) => readPath(join(DATA, name), { key: name, ...options });

@@ -48,7 +48,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
   await using opened = new AsyncDisposableStack();
   const runs: (() => Promise<unknown>)[] = [];
   for (const { targetModel, examples } of (await refreshOf(DEMAND, history, model))!.predicted) {
-    for (const { file, features } of final.heads[targetModel.name]!.members ?? []) {
+    for (const { file, features } of final.target_models[targetModel.name]!.members ?? []) {
       const [graph, matrix] = [
         opened.use(await openGraph((await lake.get(FOLDER + file))!)),
         matrixFor(examples, features),

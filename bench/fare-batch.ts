@@ -40,7 +40,7 @@ async function timed(work: () => Promise<void>): Promise<Timing> {
 
 /** The two graphs that a trip with a distance and a duration goes through, on a matrix that is ready. */
 async function runBare(lake: Lake, bundle: Bundle, examples: Examples, rows: number): Promise<Timing> {
-  const { members, spreadModel: errorScaleModel } = bundle.heads.duration!;
+  const { members, errorScaleModel } = bundle.target_models.duration!;
   if (!members) throw new Error("The baseline won, so there is no model to time.");
   const graphs = await Promise.all(
     [...members, errorScaleModel!].map(async ({ file }) => openGraph((await lake.get(file))!)),
@@ -60,7 +60,7 @@ async function measure(
   paths: string[],
 ): Promise<Record<"batch" | "bare", Timing> & { memoryMb: number }> {
   const lake = folderLake(folder);
-  const bundle = (await getJson<Bundle>(lake, "model.json"))!;
+  const bundle = (await getJson<Bundle>(lake, "bundle.json"))!;
   await using model = await loadModel<FareStatistics>(lake, "", bundle, "bench");
   await using history = await historyOfFiles(paths, settings);
   let rows = 0;
@@ -103,7 +103,7 @@ async function compare(rows: number, small: boolean): Promise<void> {
       lake,
       folder: "",
     });
-    await putJson(lake, "model.json", trained.final);
+    await putJson(lake, "bundle.json", trained.final);
     // The files' own trips, again and again, with every column that they have.
     const trips = `FROM read_parquet([${paths.map(sqlText).join(", ")}], union_by_name = true)
       WHERE lpep_dropoff_datetime > lpep_pickup_datetime AND trip_distance >= 0 AND DOLocationID IS NOT NULL`;

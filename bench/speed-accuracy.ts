@@ -6,7 +6,7 @@ import { JAMS, METR_LA, speedScores } from "./harness/speed-backtest.ts";
 async function score(path: string): Promise<void> {
   const targets = await speedScores(path, METR_LA.from, SMALL ? { speed: { historyDays: 7 } } : {});
   for (const [target, best] of Object.entries(METR_LA.best)) {
-    const { cases: examples, mae, coverage, winkler, constant_winkler, slices, confidence } = targets[target]!;
+    const { examples, mae, coverage, winkler, constant_winkler, slices, confidence } = targets[target]!;
     const gaps = confidence.map(({ stated, observed }) => Math.abs(stated - observed));
     checked(`${target}: every target that has a reading is scored`, examples === METR_LA.examples);
     measured(`${target}: MAE`, mae!, "mph", { atMost: best });

@@ -58,7 +58,7 @@ const bundle = joinParts(parts).final;
 await using model = await loadModel(lake, "", bundle, "bench");
 
 const graphs: { targetModel: string; features: readonly string[]; graph: Graph }[] = [];
-for (const [targetModel, { members, spreadModel: errorScaleModel }] of Object.entries(bundle.heads)) {
+for (const [targetModel, { members, errorScaleModel }] of Object.entries(bundle.target_models)) {
   if (!members || !errorScaleModel) throw new Error(`The baseline won ${targetModel}, so there is no model to time.`);
   for (const { file, features } of [...members, errorScaleModel]) {
     graphs.push({ targetModel, features, graph: cleaning.use(await openGraph((await lake.get(file))!)) });

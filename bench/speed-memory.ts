@@ -25,7 +25,7 @@ const { output, use } = await runWithin({ memoryMb: Infinity, diskMb: Infinity, 
 const { notice, targets } = JSON.parse(output);
 checked(
   "A fitted model scores every reading",
-  notice === null && targets.speed_60.cases === SENSORS * SCORED_DAYS * 288,
+  notice === null && targets.speed_60.examples === SENSORS * SCORED_DAYS * 288,
 );
 measured(`Peak memory for ${SENSORS * DAYS * 288} readings`, use.memoryMb, "MB", { atMost: 4000 });
 measured("Time", use.seconds, "s");

@@ -78,8 +78,8 @@ async function reportCoverage({ services }: FolderPipeline, predictor: string): 
   );
   const quarterOf = (day: string): number => Math.ceil(Number(day.slice(5, 7)) / 3);
   for (const [name, own] of Map.groupBy(days, ({ day, target }) => `${target}, quarter ${quarterOf(day)}`)) {
-    const examples = own.reduce((sum, { cases }) => sum + cases, 0);
-    const coverage = own.reduce((sum, day) => sum + (day.coverage! * day.cases) / examples, 0);
+    const examples = own.reduce((sum, { examples }) => sum + examples, 0);
+    const coverage = own.reduce((sum, day) => sum + (day.coverage! * day.examples) / examples, 0);
     measured(`${predictor}, ${name}: coverage`, coverage, "%", { atLeast: 93, atMost: 97 });
   }
 }

@@ -35,20 +35,20 @@ def in_cents(fare: float) -> float:
 
 class Quotes:
     def __init__(self, folder: Path) -> None:
-        bundle = json.loads((folder / "model.json").read_bytes())
-        fitted = bundle["heads"]["distance"]
-        statistics = json.loads(gzip.decompress((folder / bundle["memory_file"]).read_bytes()))
+        bundle = json.loads((folder / "bundle.json").read_bytes())
+        fitted = bundle["target_models"]["distance"]
+        statistics = json.loads(gzip.decompress((folder / bundle["statistics_file"]).read_bytes()))
         self.features = Features(statistics, json.loads((folder / "filed-days.json").read_bytes()))
         self.calibration = fitted["calibration"]
-        self.graphs = [open_graph(folder / graph["file"]) for graph in (*fitted["members"], fitted["spreadModel"])]
+        self.graphs = [open_graph(folder / graph["file"]) for graph in (*fitted["members"], fitted["errorScaleModel"])]
         self.inputs = [graph.get_inputs()[0].name for graph in self.graphs]
 
     def reach(self, stratum: int, error_scale: float) -> list[float]:
         """Where the interval ends on either side of the fare, between the two nearest bands that were calibrated."""
         bands = self.calibration["strata"].get(str(stratum), self.calibration["pooled"])
-        at = bisect_left(bands, error_scale, key=lambda band: band["spread"])
+        at = bisect_left(bands, error_scale, key=lambda band: band["errorScale"])
         below, above = bands[max(at - 1, 0)], bands[min(at, len(bands) - 1)]
-        share = 0 if below is above else (error_scale - below["spread"]) / (above["spread"] - below["spread"])
+        share = 0 if below is above else (error_scale - below["errorScale"]) / (above["errorScale"] - below["errorScale"])
         return [(below[end] + share * (above[end] - below[end])) * error_scale for end in ("lower", "upper")]
 
     def quote(self, pickup: int, dropoff: int, time: str, miles: float) -> dict[str, float]:

@@ -68,7 +68,7 @@ export async function prepareQuotes(paths: string[], folder: string): Promise<Pr
     folder: models,
   });
   await putJson(lake, models + BUNDLE_FILES.final, final);
-  const { members, neutral } = final.heads[targetModel.name]!;
+  const { members, neutral } = final.target_models[targetModel.name]!;
   if (members?.length !== 1) throw new Error("No single model won on these files, so there is none to give MLflow.");
   const { file, features, weight } = members[0]!;
 

@@ -74,7 +74,7 @@ export function backtestPage(result: Backtest, summary: BacktestSummary): string
     .slice(0, SHOWN.importances)
     .map(([name, share]) => ({ name, value: 100 * share }));
   const { metric } = targets[0]![1];
-  const targetModels = Object.entries(summary.heads).map(([name, targetModel]) => [
+  const targetModels = Object.entries(summary.target_models).map(([name, targetModel]) => [
     name,
     describeEnsemble(targetModel.chosen),
     figure(targetModel[metric], 2),

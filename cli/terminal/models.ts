@@ -24,8 +24,8 @@ function liveTable(models: ModelView[]): string[] {
         const mean = (field: "error" | "baseline_error" | "bias" | "coverage" | "skill"): number => {
           const known = days.filter((day) => day[field] !== null);
           return (
-            known.reduce((sum, day) => sum + day[field]! * day.cases, 0) /
-            known.reduce((sum, day) => sum + day.cases, 0)
+            known.reduce((sum, day) => sum + day[field]! * day.examples, 0) /
+            known.reduce((sum, day) => sum + day.examples, 0)
           );
         };
         const { version, role, target, day } = days.at(-1)!;

@@ -15,7 +15,7 @@ export function scoresGrid(metric: TargetModel["metric"], rows: [string, Scores]
   const hasQuantiles = rows.some(([, { wql }]) => wql !== undefined);
   const line = ([name, scores]: [string, Scores]): string[] => [
     name,
-    figure(scores.cases),
+    figure(scores.examples),
     figure(scores[metric], decimals),
     figure(scores.baseline[metric], decimals),
     figure(scores.bias, 1),

@@ -27,7 +27,7 @@ export function versionsTable(models: ModelView[]): string {
 const IMPORTANCES_SHOWN = 8;
 
 export function describeVersion(record: VersionRecord, moves: Move[]): string {
-  const { predictor, dataset, version, data, gate, heads: targetModels, importances } = record;
+  const { predictor, dataset, version, data, gate, target_models: targetModels, importances } = record;
   const scores = Object.entries(gate.scores);
   const top = Object.entries(importances)
     .filter(([, share]) => share > 0)

@@ -2,11 +2,11 @@ import { crc32, gunzipSync } from "node:zlib";
 import { messageOf, UnusableModelError } from "../errors.ts";
 import type { Lake } from "../stores/lake.ts";
 import { baselineTargetModel, estimate, type FittedTargetModel, type GraphFile } from "./estimate.ts";
-import { asNowDefined } from "./feature-definitions.ts";
+import { assertSameFeatures } from "./feature-definitions.ts";
 import type { Model, TargetModel } from "./model.ts";
 import { type Graph, openGraph } from "./runtime.ts";
 
-export const BUNDLE_FORMAT = 2;
+export const BUNDLE_FORMAT = 3;
 
 /** A model as it is stored: this, as JSON, beside the files that it names. */
 export interface Bundle {
@@ -16,19 +16,19 @@ export interface Bundle {
   level: number;
   fitted_through: number;
   /** Gzipped JSON. */
-  memory_file: string;
-  heads: Record<string, FittedTargetModel>;
+  statistics_file: string;
+  target_models: Record<string, FittedTargetModel>;
   extras: Record<string, unknown>;
 }
 
 const graphFilesOf = (bundle: Bundle): GraphFile[] =>
-  Object.values(bundle.heads).flatMap(({ members, spreadModel: errorScaleModel }) => [
+  Object.values(bundle.target_models).flatMap(({ members, errorScaleModel }) => [
     ...(members ?? []),
     ...(errorScaleModel ? [errorScaleModel] : []),
   ]);
 
 export const filesOf = (bundle: Bundle): string[] => [
-  bundle.memory_file,
+  bundle.statistics_file,
   ...graphFilesOf(bundle).map(({ file }) => file),
 ];
 
@@ -62,10 +62,12 @@ export async function loadModel<Statistics>(
   bundle: Bundle,
   version: string,
 ): Promise<LoadedModel<Statistics>> {
-  if (bundle.format > BUNDLE_FORMAT)
-    throw new UnusableModelError(`Model ${version} has format ${bundle.format}, which needs a newer Streetcast.`);
+  if (bundle.format !== BUNDLE_FORMAT) {
+    const need = bundle.format > BUNDLE_FORMAT ? "needs a newer Streetcast" : "has not been migrated";
+    throw new UnusableModelError(`Model ${version} has format ${bundle.format}, which ${need}.`);
+  }
   const [statistics, ...stored] = await Promise.all([
-    readStored<Statistics>(lake, folder + bundle.memory_file, (bytes) =>
+    readStored<Statistics>(lake, folder + bundle.statistics_file, (bytes) =>
       JSON.parse(gunzipSync(bytes).toString("utf8")),
     ),
     ...graphFilesOf(bundle).map((graph) => readGraph(lake, folder, graph)),
@@ -77,12 +79,13 @@ export async function loadModel<Statistics>(
     files.delete(file);
     return graphs.get(file)!;
   };
-  const checked = new Map<string, FittedTargetModel>();
+  const checked = new Set<string>();
   const fittedFor = (targetModel: TargetModel): FittedTargetModel => {
     const { name } = targetModel;
-    const own = bundle.heads[name];
-    if (own && !checked.has(name)) checked.set(name, asNowDefined(own, targetModel, bundle.format, version));
-    return checked.get(name) ?? baselineTargetModel(bundle.level);
+    const own = bundle.target_models[name];
+    if (own && !checked.has(name)) assertSameFeatures(own, targetModel, version);
+    checked.add(name);
+    return own ?? baselineTargetModel(bundle.level);
   };
   const withFactors: Model<Statistics>["withFactors"] = (conformalFactor) => ({
     version,

@@ -1,9 +1,9 @@
 import type { QuantileTable } from "./quantiles.ts";
 import { sortedBy, sortedNumbers } from "./sorting.ts";
 
-/** Where errors fell, in units of the error scale, among the examples whose scale was near `spread`. */
+/** Where errors fell, in units of the error scale, among the examples whose scale was near `errorScale`. */
 interface Band {
-  spread: number;
+  errorScale: number;
   lower: number;
   upper: number;
   /** The share of errors within the target model's tolerance. */
@@ -44,7 +44,7 @@ function bandOf(residuals: Residual[], alike: Residual[], level: number, toleran
     (Math.max(0, Math.floor(((episodes + 1) * (1 - level)) / 2) - 1) * scores.length) / episodes,
   );
   return {
-    spread: residuals[residuals.length >> 1]!.errorScale,
+    errorScale: residuals[residuals.length >> 1]!.errorScale,
     lower: Math.min(0, scores[outside]!),
     upper: Math.max(0, scores[scores.length - 1 - outside]!),
     within:
@@ -96,7 +96,7 @@ const LOGISTIC_SCALE = Math.sqrt(3) / Math.PI;
 function assumedBand(errorScale: number, level: number, tolerance: number | undefined): Band {
   const reach = LOGISTIC_SCALE * Math.log((1 + level) / (1 - level));
   const within = tolerance === undefined ? null : Math.tanh(tolerance / (2 * LOGISTIC_SCALE * errorScale));
-  return { spread: errorScale, lower: -reach, upper: reach, within };
+  return { errorScale, lower: -reach, upper: reach, within };
 }
 
 /** The band for one example, between the two nearest that were measured. */
@@ -110,12 +110,12 @@ export function bandFor(
   const bands = calibration.strata[stratum] ?? calibration.pooled;
   if (bands.length === 0) return assumedBand(errorScale, level, tolerance);
   let next = 0;
-  while (next < bands.length && bands[next]!.spread < errorScale) next++;
+  while (next < bands.length && bands[next]!.errorScale < errorScale) next++;
   const [below, above] = [bands[next - 1], bands[next]];
   if (!below || !above) return (below ?? above)!;
-  const share = (errorScale - below.spread) / (above.spread - below.spread);
+  const share = (errorScale - below.errorScale) / (above.errorScale - below.errorScale);
   return {
-    spread: errorScale,
+    errorScale,
     lower: below.lower + share * (above.lower - below.lower),
     upper: below.upper + share * (above.upper - below.upper),
     within: below.within === null ? null : below.within + share * (above.within! - below.within),

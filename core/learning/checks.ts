@@ -20,7 +20,7 @@ export function notWorse(
   margin: number,
 ): Check[] {
   const [ours, theirs] = [errorOf(own, metric), errorOf(other, metric)];
-  if (own.cases < FEWEST_EXAMPLES || ours === null || theirs === null) return [];
+  if (own.examples < FEWEST_EXAMPLES || ours === null || theirs === null) return [];
   const shown = (errors: Errors): string => (errors[metric] ?? errors.mae ?? 0).toFixed(2);
   const detail = `${target}: ${metric.toUpperCase()} ${shown(own)} against ${shown(other)} for ${name}, with ${100 * margin}% allowed`;
   return [{ check, passed: ours <= theirs * (1 + margin) + 1e-9, detail }];

@@ -40,7 +40,7 @@ function winnerOf({ early, options }: Standings, { blockLength }: TargetModel): 
   const rivals = options.filter(
     ({ points }) => !blockLength || isClearlyBetter(points, first.points, early, blockLength),
   );
-  return rivals.reduce((best, option) => (option.loss < best.loss ? option : best), first).mix;
+  return rivals.reduce((best, option) => (option.loss < best.loss ? option : best), first).ensemble;
 }
 
 const FEWEST_TO_FIT = 30;
@@ -79,7 +79,7 @@ export async function compete(
   const declared = targetModel.ensembles ?? targetModel.candidates.map(({ name }) => ({ [name]: 1 }));
   let ensembles = validation.baselineOnly ? [] : last ? [last.chosen ?? []].flat() : declared;
   const inContest = (): Candidate[] =>
-    targetModel.candidates.filter(({ name }) => ensembles.some((mix) => name in mix));
+    targetModel.candidates.filter(({ name }) => ensembles.some((ensemble) => name in ensemble));
   const entered = inContest();
   const fits = new Map(entered.map(({ name }): [string, Fitted[]] => [name, []]));
   const outputs = new Map(entered.map(({ name }): [string, number[]] => [name, []]));
@@ -124,19 +124,19 @@ export async function compete(
   const standings = (): Standings => {
     const rows = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
     const early = pickExamples(examples, rows);
-    const options = [...(rows.length === 0 ? [] : ensembles), null].map((mix) => {
-      const all = pointsOf(mix);
+    const options = [...(rows.length === 0 ? [] : ensembles), null].map((ensemble) => {
+      const all = pointsOf(ensemble);
       const points = early.actual.map((_, at) => all[rows[at]!]!);
-      return { mix, points, loss: lossOf(targetModel, points, early) };
+      return { ensemble, points, loss: lossOf(targetModel, points, early) };
     });
     return { early, options };
   };
 
   for (const [at, window] of validation.folds.entries()) {
     if (at > 0 && examples.count > 0) {
-      const losses = standings().options.filter(({ mix }) => mix);
+      const losses = standings().options.filter(({ ensemble }) => ensemble);
       const least = Math.min(...losses.map(({ loss }) => loss));
-      ensembles = losses.filter(({ loss }) => loss <= least * (1 + RACING_MARGIN)).map(({ mix }) => mix!);
+      ensembles = losses.filter(({ loss }) => loss <= least * (1 + RACING_MARGIN)).map(({ ensemble }) => ensemble!);
     }
     const scored = await source.within(window);
     examples = at === 0 ? scored : joinExamples(scored.names, [examples, scored]);
@@ -148,13 +148,13 @@ export async function compete(
         }),
       ),
     );
-    ensembles = ensembles.filter((mix) => Object.keys(mix).every((name) => !(name in unfit)));
+    ensembles = ensembles.filter((ensemble) => Object.keys(ensemble).every((name) => !(name in unfit)));
   }
 
   const final = standings();
-  const losses = final.options.map(({ mix, loss }) => ({ mix, loss }));
+  const losses = final.options.map(({ ensemble, loss }) => ({ ensemble, loss }));
   // A refit keeps its choice, and leaves the comparison with the baseline to the gate.
-  const winner = last ? losses[0]!.mix : winnerOf(final, targetModel);
+  const winner = last ? losses[0]!.ensemble : winnerOf(final, targetModel);
   const eliminated = entered
     .map(({ name }) => name)
     .filter((name) => !(name in unfit) && fits.get(name)!.length < validation.folds.length);

@@ -16,7 +16,7 @@ export interface FittedTargetModel {
   /** Null where the simple baseline serves. */
   members: (GraphFile & { weight: number })[] | null;
   neutral: number;
-  spreadModel: GraphFile | null;
+  errorScaleModel: GraphFile | null;
   level: number;
   calibration: Calibration;
   /** That of the features that it was fitted on; 1 if absent. */
@@ -31,7 +31,7 @@ export const baselineTargetModel = (
 ): FittedTargetModel => ({
   members: null,
   neutral: 0,
-  spreadModel: null,
+  errorScaleModel: null,
   level,
   calibration,
 });
@@ -141,7 +141,7 @@ export async function estimate(
   conformalFactor = 1,
 ): Promise<Estimates> {
   const points = await pointsOf(targetModel, fitted, examples, graphOf);
-  const errorScales = await errorScalesOf(targetModel, fitted.spreadModel, examples, points, graphOf);
+  const errorScales = await errorScalesOf(targetModel, fitted.errorScaleModel, examples, points, graphOf);
   const estimates = withIntervals(targetModel, fitted, examples, points, errorScales);
   for (let row = 0; row < examples.count; row++) scaleInterval(estimates, row, conformalFactor, targetModel.bounds);
   return estimates;

@@ -40,7 +40,7 @@ export interface PartTask {
 
 export const partsOf = (targetModels: TargetModel[]): string[] => [...new Set(targetModels.map(({ part }) => part))];
 
-const STATISTICS_FILES = { final: "memory.json.gz", validationFit: "memory.trial.json.gz" };
+const STATISTICS_FILES = { final: "statistics.json.gz", validationFit: "statistics.validation.json.gz" };
 
 export const putStatistics = (lake: Lake, key: string, statistics: unknown): Promise<void> =>
   lake.put(key, gzipSync(JSON.stringify(statistics ?? null)));
@@ -75,8 +75,8 @@ export async function bundleOf(
     notice: validation.baselineOnly ?? null,
     level: history.settings.intervalLevel,
     fitted_through: kind === "validationFit" ? validation.gateFrom : validation.end,
-    memory_file: STATISTICS_FILES[kind === "validationFit" ? kind : "final"],
-    heads: Object.fromEntries(results.map((result) => [result.report.name, result[kind]])),
+    statistics_file: STATISTICS_FILES[kind === "validationFit" ? kind : "final"],
+    target_models: Object.fromEntries(results.map((result) => [result.report.name, result[kind]])),
     extras,
   };
 }
@@ -131,7 +131,7 @@ export async function fitPart(task: PartTask): Promise<Trained> {
 export function joinParts(parts: Trained[]): Trained {
   const join = (a: Bundle, b: Bundle): Bundle => ({
     ...a,
-    heads: { ...a.heads, ...b.heads },
+    target_models: { ...a.target_models, ...b.target_models },
     extras: { ...a.extras, ...b.extras },
   });
   return parts.reduce((a, b) => ({

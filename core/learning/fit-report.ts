@@ -5,7 +5,7 @@ import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./
 import { type Scores, scoresOf } from "./scores.ts";
 
 export interface Loss {
-  mix: Ensemble | null;
+  ensemble: Ensemble | null;
   loss: number;
 }
 

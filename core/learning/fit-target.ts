@@ -81,10 +81,10 @@ export async function fitTargetModel(
   const graphOf: GraphOf = async (file): Promise<Graph> => opened.use(await openGraph(files.get(file)!));
   const validationMembers =
     winner &&
-    chosen.map(({ candidate, validated, weight }) => ({ ...keep(`${candidate.name}.trial`, validated), weight }));
+    chosen.map(({ candidate, validated, weight }) => ({ ...keep(`${candidate.name}.validation`, validated), weight }));
 
   const fitErrorScale = async (candidate: Candidate): Promise<Fitted> => {
-    const seen = sampleEvenly(await source.before(until), candidate.maxCases);
+    const seen = sampleEvenly(await source.before(until), candidate.maxExamples);
     return fitter.fit(candidate, await errorSizes(targetModel, validationMembers, seen, graphOf));
   };
   const fitOnEverything = async ({ candidate, validated }: (typeof chosen)[number]): Promise<Fitted> => {
@@ -105,7 +105,7 @@ export async function fitTargetModel(
       ? (last?.errorScaleModel ?? fitErrorScale(targetModel.errorScaleModel))
       : null,
   ]);
-  const errorScaleModel = errorScaleFit && keep("spread", errorScaleFit);
+  const errorScaleModel = errorScaleFit && keep("error-scale", errorScaleFit);
 
   const importances: Record<string, number> = {};
   const totalWeight = chosen.reduce((sum, { weight }) => sum + weight, 0);
@@ -127,7 +127,7 @@ export async function fitTargetModel(
   const calibrated = (rows: number[]): Omit<FittedTargetModel, "members"> => ({
     neutral,
     revision: targetModel.revision ?? 1,
-    spreadModel: errorScaleModel,
+    errorScaleModel,
     level,
     calibration: calibrationOf(residualsOf(targetModel, examples, points, errorScales, rows)),
   });

@@ -81,7 +81,7 @@ async function fitIn(
   ask: (spec: object) => Promise<Reply>,
   ...[candidate, all, { validation, rounds = null, checkpoint } = {}]: Parameters<Fitter["fit"]>
 ): Promise<Fitted> {
-  const examples = sampleEvenly(all, candidate.maxCases);
+  const examples = sampleEvenly(all, candidate.maxExamples);
   const features = candidate.features ?? examples.names;
   const checked = sampleEvenly(validation?.count ? validation : examples, CHECKED_EXAMPLES);
   const stopsEarly = candidate.earlyStopping && validation?.count && !checkpoint;

@@ -63,7 +63,7 @@ function withAllWindows(check: Check, { mae, baseline }: Scores, reports: FitRep
   if (check.passed || mae! > MOST_TIMES_BASELINE * baseline.mae!) return check;
   const windows = reports.flatMap((report) => report.windows.map(({ scores }) => scores));
   const total = (errors: (scores: Scores) => Errors): number =>
-    windows.reduce((sum, scores) => sum + scores.cases * (errors(scores).mae ?? 0), 0);
+    windows.reduce((sum, scores) => sum + scores.examples * (errors(scores).mae ?? 0), 0);
   const share = total((scores) => scores) / total((scores) => scores.baseline);
   if (!(share <= 1 - margin)) return check;
   const detail = `${check.detail}, but ${(100 * (1 - share)).toFixed(0)}% under it over all the validation windows`;
@@ -111,7 +111,7 @@ export function judge(
     else checks.push(...soundCoverage(target, own, duel, refit, level, slack));
     const outclassed =
       duel !== undefined &&
-      duel.ours.cases >= FEWEST_EXAMPLES &&
+      duel.ours.examples >= FEWEST_EXAMPLES &&
       errorOf(duel.theirs, metric)! > (1 + gate.disagreement) * errorOf(duel.ours, metric)!;
     if (probes) checks.push(...refitChecks(target, probes, outclassed, settings));
   }

@@ -21,7 +21,7 @@ export interface Candidate {
   /** Handed to the predictor's `examples`, for a candidate that learns from other examples than the target model's own. */
   pool?: string;
   /** Fit on at most this many examples, evenly spread. */
-  maxCases?: number;
+  maxExamples?: number;
 }
 
 /** Candidate name to weight. The output is `neutral + sum(weight * (candidate's output - neutral))`. */

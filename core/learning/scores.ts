@@ -11,7 +11,7 @@ export interface Errors {
 }
 
 export interface Scores extends Errors {
-  cases: number;
+  examples: number;
   baseline: Errors;
   /** The examples whose intervals are judged, which the rest are taken over. */
   judged: number;
@@ -87,7 +87,7 @@ export function scoresOf(all: Predicted[], level: number, keep: Keep = () => tru
   const bestReach = Float64Array.from(gaps).sort()[Math.ceil(level * gaps.length) - 1] ?? 0;
   const constant = gaps.reduce((sum, gap) => sum + 2 * bestReach + penalty * Math.max(0, gap - bestReach), 0);
   return {
-    cases: count,
+    examples: count,
     ...model.errors(),
     baseline: baseline.errors(),
     judged: gaps.length,
@@ -103,24 +103,24 @@ export const byTarget = (all: Predicted[]): [string, Predicted[]][] => [
 ];
 
 export interface Reliability {
-  cases: number;
+  examples: number;
   stated: number;
   observed: number;
 }
 
 /** For each fifth of the range 0 to 1 that has examples: the mean stated confidence, and the share that it proved to be. */
 export function reliabilityOf(all: Predicted[]): Reliability[] {
-  const fifths = Array.from({ length: 5 }, () => ({ cases: 0, stated: 0, observed: 0 }));
+  const fifths = Array.from({ length: 5 }, () => ({ examples: 0, stated: 0, observed: 0 }));
   for (const { targetModel, examples, estimates } of all) {
     if (targetModel.tolerance === undefined) continue;
     for (let row = 0; row < examples.count; row++) {
       const fifth = fifths[Math.min(4, Math.floor(5 * estimates.confidence[row]!))]!;
-      fifth.cases++;
+      fifth.examples++;
       fifth.stated += estimates.confidence[row]!;
       if (Math.abs(estimates.point[row]! - examples.actual[row]!) <= targetModel.tolerance) fifth.observed++;
     }
   }
   return fifths
-    .filter(({ cases }) => cases > 0)
-    .map(({ cases, stated, observed }) => ({ cases, stated: stated / cases, observed: observed / cases }));
+    .filter(({ examples }) => examples > 0)
+    .map(({ examples, stated, observed }) => ({ examples, stated: stated / examples, observed: observed / examples }));
 }

@@ -1,5 +1,4 @@
 import { featureOf } from "../learning/examples.ts";
-import { currentName } from "../learning/feature-definitions.ts";
 import type { Predicted } from "../learning/model.ts";
 import { byTarget, errorOf, scoresOf } from "../learning/scores.ts";
 import type { VersionRecord } from "../registry/versions.ts";
@@ -24,9 +23,10 @@ export function scoreDays(
       const scores = scoresOf(predicted, level, (own, row) => days.get(own)![row] === day);
       const drifts = predicted.flatMap((own) => {
         const rows = days.get(own)!.flatMap((each, row) => (each === day ? [row] : []));
-        const watched = Object.entries(record?.heads.find(({ name }) => name === own.targetModel.name)?.watched ?? {});
+        const watched = Object.entries(
+          record?.target_models.find(({ name }) => name === own.targetModel.name)?.watched ?? {},
+        );
         return watched
-          .map(([stored, percentiles]) => [currentName(stored, own.examples.names), percentiles] as const)
           .filter(([feature]) => own.examples.names.includes(feature))
           .map(([feature, percentiles]) => ({
             feature,
@@ -43,7 +43,7 @@ export function scoreDays(
         ...labels,
         target,
         metric,
-        cases: scores.cases,
+        examples: scores.examples,
         error: scores[metric],
         wape: scores.wape,
         ...(record && { validated: validatedOf(record, target, metric) }),

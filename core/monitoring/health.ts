@@ -12,7 +12,7 @@ export interface DayScore {
   source: "logged" | "replayed";
   target: string;
   metric: TargetModel["metric"];
-  cases: number;
+  examples: number;
   error: number | null;
   /** The absolute errors over the actual values, in percent, which a change of prices does not move. */
   wape?: number | null;

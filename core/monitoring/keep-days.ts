@@ -12,7 +12,7 @@ const DAY_COLUMNS = {
   source: "VARCHAR",
   target: "VARCHAR",
   metric: "VARCHAR",
-  cases: "BIGINT",
+  examples: "BIGINT",
   error: "DOUBLE",
   baseline_error: "DOUBLE",
   skill: "DOUBLE",

@@ -33,7 +33,7 @@ async function clearlyWorse(
   for (const [target, predicted] of ours) {
     const { metric } = predicted[0]!.targetModel;
     const [now, before] = [scoresOf(predicted, intervalLevel), scoresOf(theirs.get(target)!, intervalLevel)];
-    if (now.cases < EXAMPLES.fewest || now.cases !== before.cases) continue;
+    if (now.examples < EXAMPLES.fewest || now.examples !== before.examples) continue;
     if (errorOf(now, metric)! > monitoring.decayRatio * errorOf(before, metric)!)
       return `${target}: ${metric.toUpperCase()} ${now[metric]?.toFixed(2)} live, where ${previous.version} has ${before[metric]?.toFixed(2)}`;
   }

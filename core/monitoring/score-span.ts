@@ -34,7 +34,7 @@ async function replay(model: Model, known: Predicted[], logged: DayScore[], dayO
   const wanting = new Map<string, number>();
   for (const { examples } of known)
     for (const time of examples.time) wanting.set(dayOf(time), (wanting.get(dayOf(time)) ?? 0) + 0.5);
-  for (const { day, cases: examples } of logged) wanting.set(day, (wanting.get(day) ?? 0) - examples);
+  for (const { day, examples } of logged) wanting.set(day, (wanting.get(day) ?? 0) - examples);
   const replayed: Predicted[] = [];
   for (const { targetModel, examples: all, estimates } of known) {
     const examples = filterExamples(

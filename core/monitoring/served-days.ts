@@ -3,7 +3,7 @@ import { DAY } from "../time/clock.ts";
 import type { DayScore } from "./health.ts";
 
 /** One target's day, over every version that served on it. NaN is unknown. */
-export interface ServedDay extends Pick<DayScore, "day" | "cases"> {
+export interface ServedDay extends Pick<DayScore, "day" | "examples"> {
   /** The newest of those versions. */
   version: string;
   error: number;
@@ -21,7 +21,9 @@ const LONG_RUN = { from: 182 * DAY, to: 28 * DAY, fewestDays: 28 };
 
 function meanOf(rows: DayScore[], value: (row: DayScore) => number | null | undefined): number {
   const known = rows.filter((row) => Number.isFinite(value(row)));
-  return known.reduce((sum, row) => sum + value(row)! * row.cases, 0) / known.reduce((sum, row) => sum + row.cases, 0);
+  return (
+    known.reduce((sum, row) => sum + value(row)! * row.examples, 0) / known.reduce((sum, row) => sum + row.examples, 0)
+  );
 }
 
 /** `scores` are of one target, oldest first. `validated` stands in where a score lacks its own. */
@@ -32,7 +34,7 @@ export function servedDays(scores: DayScore[], validated: DayScore["validated"])
     return {
       day,
       version: newest.version,
-      cases: rows.reduce((sum, row) => sum + row.cases, 0),
+      examples: rows.reduce((sum, row) => sum + row.examples, 0),
       error: meanOf(rows, (row) => row.error),
       wape: meanOf(rows, (row) => row.wape),
       bias: meanOf(rows, (row) => row.bias),

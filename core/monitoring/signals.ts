@@ -9,7 +9,7 @@ const FEWEST_EXAMPLES = 30;
 
 /** What validation led us to expect of a target: the mean over its windows, by their examples. */
 function expectedOf(
-  { heads: targetModels, gate }: VersionRecord,
+  { target_models: targetModels, gate }: VersionRecord,
   target: string,
   score: keyof Errors,
 ): number | undefined {
@@ -17,10 +17,10 @@ function expectedOf(
   // A ratio such as WAPE cannot be pooled over target models from their scores alone, but the gate pooled its own window.
   if (own.length !== 1) return gate.scores[target]?.[score] ?? undefined;
   const windows = own[0]!.windows.map(({ scores }) => scores).filter((scores) => scores[score] !== null);
-  const examples = windows.reduce((sum, scores) => sum + scores.cases, 0);
+  const examples = windows.reduce((sum, scores) => sum + scores.examples, 0);
   return examples === 0
     ? undefined
-    : windows.reduce((sum, scores) => sum + (scores[score]! * scores.cases) / examples, 0);
+    : windows.reduce((sum, scores) => sum + (scores[score]! * scores.examples) / examples, 0);
 }
 
 export const validatedOf = (
@@ -39,7 +39,7 @@ export function findSignals(days: DayScore[], serving: VersionRecord, { monitori
   const signals: Signal[] = [];
   for (const [target, own] of Map.groupBy(days, (day) => day.target)) {
     const series = servedDays(own, validatedOf(serving, target, own[0]!.metric)).filter(
-      ({ cases }) => cases >= FEWEST_EXAMPLES,
+      ({ examples }) => examples >= FEWEST_EXAMPLES,
     );
     const tests = [
       {

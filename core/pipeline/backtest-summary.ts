@@ -28,7 +28,10 @@ export interface BacktestSummary {
   covariates: string[];
   gate: Verdict;
   targets: Record<string, TargetSummary>;
-  heads: Record<string, Scores & { chosen: Ensemble | null; losses: { mix: Ensemble | null; loss: number }[] }>;
+  target_models: Record<
+    string,
+    Scores & { chosen: Ensemble | null; losses: { ensemble: Ensemble | null; loss: number }[] }
+  >;
 }
 
 function summariseTarget(predicted: Predicted[], level: number): TargetSummary {
@@ -85,6 +88,6 @@ export function summariseBacktest({
     covariates: model.notice ? [] : (predictor.covariatesOf?.(model.statistics) ?? []),
     gate: verdict,
     targets: Object.fromEntries(byTarget(predicted).map(([target, own]) => [target, summariseTarget(own, level)])),
-    heads: Object.fromEntries(targetModels),
+    target_models: Object.fromEntries(targetModels),
   };
 }

@@ -45,7 +45,7 @@ export async function runFitTask(
     const trained = await fitPart({
       ...{ predictor, history, validation, fitter, log, lake, folder },
       part: plan.together ? undefined : task.slice(folder.length),
-      contest: contest && { reports: contest.heads, folder: folderOf(plan, contest.version) },
+      contest: contest && { reports: contest.target_models, folder: folderOf(plan, contest.version) },
     });
     return { state: "fitted", trained };
   };

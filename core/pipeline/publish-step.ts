@@ -37,7 +37,7 @@ async function serveBaseline(step: PredictorStep, services: Services): Promise<v
     const folder = `${run}interim/`;
     // Every sensor's statistics could outlast a function, and the baseline has no use for them.
     const statistics = await predictor.fitStatistics(history, validation.end, "examples");
-    await putStatistics(stores.lake, folder + bundle.memory_file, statistics);
+    await putStatistics(stores.lake, folder + bundle.statistics_file, statistics);
     const made = { run: step.run, claim: "interim", bundle, folder, training: plan.training };
     const to = await registerBaseline(predictor, history, made, stores);
     await moveAlias(stores.catalog, {

@@ -1,5 +1,5 @@
 import manifest from "../../package.json" with { type: "json" };
-import type { Bundle } from "../learning/bundle.ts";
+import { BUNDLE_FORMAT, type Bundle } from "../learning/bundle.ts";
 import type { FitReport } from "../learning/fit-report.ts";
 import type { Verdict } from "../learning/gate.ts";
 import { type Learner, localTimeOf } from "../learning/learner.ts";
@@ -30,7 +30,7 @@ export async function versionRecord(
   const files = await allFiles(history);
   const { version, run, bundle, reports, verdict, training } = made;
   return {
-    format: 1,
+    format: BUNDLE_FORMAT,
     dataset: history.dataset,
     predictor: predictor.name,
     version,
@@ -50,6 +50,6 @@ export async function versionRecord(
     gate: verdict,
     importances: meanImportances(reports),
     files: files.map(({ key, id, drop }) => ({ key, id, drop })),
-    heads: reports,
+    target_models: reports,
   };
 }

@@ -54,11 +54,11 @@ export interface VersionSummary extends ModelId {
 export interface VersionRecord extends VersionSummary {
   format: number;
   files: { key: string; id: string; drop?: string | undefined }[];
-  heads: FitReport[];
+  target_models: FitReport[];
 }
 
 const VERSION_NAME = /^v\d{8}-\d+$/;
-export const BUNDLE_FILES = { final: "model.json", validationFit: "trial.json" } as const;
+export const BUNDLE_FILES = { final: "bundle.json", validationFit: "bundle.validation.json" } as const;
 const RECORD_FILE = "version.json";
 
 const listOf = ({ dataset, predictor }: ModelId): string => `version#${dataset}#${predictor}`;
@@ -117,13 +117,15 @@ export async function registerVersion(
   bundles: Partial<Record<keyof typeof BUNDLE_FILES, Bundle>>,
 ): Promise<void> {
   const folder = folderOf(record, record.version);
-  const checkpoints = record.heads.flatMap((report) => Object.values(report.checkpoints ?? {}).map(({ file }) => file));
+  const checkpoints = record.target_models.flatMap((report) =>
+    Object.values(report.checkpoints ?? {}).map(({ file }) => file),
+  );
   const files = new Set([...Object.values(bundles).flatMap(filesOf), ...checkpoints]);
   await pMap(files, (file) => lake.copy(from + file, folder + file), { concurrency: 8 });
   for (const kind of ["final", "validationFit"] as const)
     if (bundles[kind]) await putJson(lake, folder + BUNDLE_FILES[kind], bundles[kind]);
   await putJson(lake, folder + RECORD_FILE, record);
   await putJson(lake, lakePaths.metrics(record.dataset, record.predictor, record.version), record);
-  const { files: _files, heads: _targetModels, ...summary } = record;
+  const { files: _files, target_models: _targetModels, ...summary } = record;
   await catalog.put({ ...versionKey(record, record.version), ...JSON.parse(JSON.stringify(summary)) });
 }

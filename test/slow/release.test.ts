@@ -84,7 +84,7 @@ describe("where promotion waits for a person", () => {
       [aliases.prod, "prod"],
       [aliases.staging, "shadow"],
     ]);
-    expect(june[0].cases).toBe(june[1].cases);
+    expect(june[0].examples).toBe(june[1].examples);
 
     const { live, version } = await modelOf("forecast");
     const given = live.days.filter(

@@ -22,7 +22,7 @@ describe.skipIf(!realData("traffic"))("real roads (skipped unless STREETCAST_REA
     for (const [at, best] of Object.values(METR_LA.best).entries())
       expect.soft(targets[at].mae).toBeLessThanOrEqual(best + 0.02);
     targets.forEach(expectHonestIntervals);
-    for (const { cases: examples, slices, confidence } of targets) {
+    for (const { examples, slices, confidence } of targets) {
       expect(examples).toBe(METR_LA.examples);
       expect.soft(slices[JAMS].coverage).toBeGreaterThanOrEqual(90);
       expect(confidence.length).toBeGreaterThan(2);

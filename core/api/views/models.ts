@@ -11,7 +11,7 @@ const metric = z.enum(["wape", "mae", "rmse"]);
 const errors = z.object({ mae: maybe, rmse: maybe, wape: maybe, mape: maybe, bias: maybe });
 const scores = errors.extend({
   metric,
-  cases: z.number(),
+  examples: z.number(),
   baseline: errors,
   coverage: maybe,
   width: maybe,
@@ -53,7 +53,7 @@ const day = z.object({
   source: z.enum(["logged", "replayed"]),
   target: z.string(),
   metric,
-  cases: z.number(),
+  examples: z.number(),
   error: maybe,
   baseline_error: maybe,
   skill: maybe,

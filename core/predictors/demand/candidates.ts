@@ -16,7 +16,7 @@ export const CANDIDATES: Candidate[] = [
     name: "forest",
     family: "forest",
     parameters: { n_estimators: 30, max_depth: 10, min_samples_leaf: 20, max_features: 0.3, max_samples: 0.5 },
-    maxCases: 30_000,
+    maxExamples: 30_000,
   },
 ];
 

@@ -42,7 +42,7 @@ const CANDIDATES: Record<Inputs, Candidate> = {
   distance: boosted({ n_estimators: 120, learning_rate: 0.2 }, { n_estimators: 70 }),
   duration: boosted({ n_estimators: 120, learning_rate: 0.2 }, { n_estimators: 70 }),
   // Its errors are large, and there the weights are worth their time.
-  "duration-only": { ...boosted({ n_estimators: 60, weighted: true }, { n_estimators: 20 }), maxCases: 150_000 },
+  "duration-only": { ...boosted({ n_estimators: 60, weighted: true }, { n_estimators: 20 }), maxExamples: 150_000 },
 };
 
 // Fewer trips teach less, and do as well with half the rounds. A meter's rules are learnt from few too, in smaller steps.
@@ -72,7 +72,7 @@ const WITH_NETWORK: Pick<TargetModel, "candidates" | "ensembles"> = {
 };
 
 const ERROR_SCALE_MODEL: Candidate = {
-  name: "spread",
+  name: "error-scale",
   family: "lightgbm",
   parameters: {
     objective: "gamma",
@@ -82,7 +82,7 @@ const ERROR_SCALE_MODEL: Candidate = {
     min_data_in_leaf: 100,
     feature_fraction: 0.7,
   },
-  maxCases: 100_000,
+  maxExamples: 100_000,
 };
 
 /** `recentTrips` is how many there are to learn from, which only training needs to say. */
@@ -98,7 +98,7 @@ export function targetModelFor(inputs: Inputs, { fare }: Settings, recentTrips =
     metric: "mae",
     bounds: [0.01, fare.maxFare],
     errorScale: (_, examples, row) => 0.25 * examples.scale[row]! * (CAUTION[examples.stratum[row]!] ?? 1),
-    errorScaleModel: many ? ERROR_SCALE_MODEL : { ...ERROR_SCALE_MODEL, maxCases: 40_000 },
+    errorScaleModel: many ? ERROR_SCALE_MODEL : { ...ERROR_SCALE_MODEL, maxExamples: 40_000 },
     slices: {
       airport: (examples, row) => featureOf(examples, row, "airport") === 1,
       "unseen route": (examples, row) => examples.stratum[row]! >= STRATA.unseenRoute,

@@ -13,7 +13,7 @@ export const TARGET_MODEL: TargetModel = {
       name: "forest",
       family: "forest",
       parameters: { n_estimators: 50, max_depth: 12, min_samples_leaf: 40, max_features: 0.5 },
-      maxCases: 30_000,
+      maxExamples: 30_000,
     },
   ],
   neutral: 1,

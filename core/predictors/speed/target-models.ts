@@ -13,7 +13,7 @@ const FOREST: Candidate = {
   name: "forest",
   family: "forest",
   parameters: { n_estimators: 20, max_depth: 10, min_samples_leaf: 10, max_features: 0.15 },
-  maxCases: 15_000,
+  maxExamples: 15_000,
 };
 
 const NETWORK: Candidate = {
@@ -67,10 +67,10 @@ function withCovariates({ candidates, ensembles }: Contest): Contest {
 }
 
 const ERROR_SCALE_MODEL: Candidate = {
-  name: "spread",
+  name: "error-scale",
   family: "lightgbm",
   parameters: { ...TREES, objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 31 },
-  maxCases: 200_000,
+  maxExamples: 200_000,
 };
 
 const EVERY_FEATURE = [...FEATURES, ...EVERY_COVARIATE_FEATURE];

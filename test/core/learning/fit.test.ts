@@ -115,7 +115,10 @@ it("learns the size of errors where nearly all of a group's are nil, as a stuck 
   const isStuck = (row) => featureOf(examples, row, "step") > 0.8;
   const sizes = examples.actual.map((_, row) => (isStuck(row) && row % 200 !== 0 ? 0.001 : 1));
   const parameters = { objective: "gamma", n_estimators: 80, learning_rate: 0.15, num_leaves: 2 };
-  const fitted = await fitter.fit({ name: "spread", family: "lightgbm", parameters }, { ...examples, actual: sizes });
+  const fitted = await fitter.fit(
+    { name: "error-scale", family: "lightgbm", parameters },
+    { ...examples, actual: sizes },
+  );
   await using graph = await openGraph(fitted.onnx);
   const learnt = await graph.run(examples.features, 4);
   const totalOf = (values) => values.reduce((sum, value, row) => sum + (isStuck(row) ? value : 0), 0);
@@ -130,7 +133,7 @@ const sourceOf = (change) => ({
 
 it("picks the better candidate, and gives hard examples wider intervals that hold on later data", async () => {
   const errorScaleModel = {
-    name: "spread",
+    name: "error-scale",
     family: "lightgbm",
     parameters: { objective: "gamma", n_estimators: 40, num_leaves: 4 },
   };
@@ -151,7 +154,7 @@ it("picks the better candidate, and gives hard examples wider intervals that hol
   );
   for (const { coverage } of [calm, noisy]) expect(Math.abs(coverage - 95)).toBeLessThan(2);
   expect(noisy.width).toBeGreaterThan(3 * calm.width);
-  for (const { stated, observed } of reliabilityOf(predicted).filter((fifth) => fifth.cases > 500))
+  for (const { stated, observed } of reliabilityOf(predicted).filter((fifth) => fifth.examples > 500))
     expect(Math.abs(stated - observed)).toBeLessThan(0.05);
 });
 

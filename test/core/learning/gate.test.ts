@@ -45,7 +45,7 @@ it.each([
   { times: 1.5, overAll: 0.8, champion: true, refused: ["baseline"] },
 ])("lets only a first model that is better over all windows lose the last to the baseline: %j", (given) => {
   const predicted = offBy(given.times * scoresOf(offBy(0), 0.95).baseline.mae);
-  const windows = [{ scores: { cases: 900, mae: given.overAll, baseline: { mae: 1 } } }];
+  const windows = [{ scores: { examples: 900, mae: given.overAll, baseline: { mae: 1 } } }];
   const champion = given.champion ? { version: "v1", predicted, unseenFrom: 0 } : undefined;
   const verdict = judge([{ ...exported[0], target: "toy", windows }], predicted, champion, settings);
   expect(failed(verdict)).toEqual(given.refused);

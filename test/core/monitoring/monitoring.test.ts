@@ -7,7 +7,7 @@ import { DAY, formatDate } from "../../../core/time/clock.ts";
 import { predictedOf, toyExamples } from "../learning/toy.ts";
 
 describe("signals", () => {
-  const record = { version: "v1", heads: [], gate: { scores: { toy: { mae: 2 } } } };
+  const record = { version: "v1", target_models: [], gate: { scores: { toy: { mae: 2 } } } };
   const signalsOf = (days) =>
     findSignals(
       days.map((day, at) => ({
@@ -15,7 +15,7 @@ describe("signals", () => {
         version: "v1",
         target: "toy",
         metric: "mae",
-        cases: 500,
+        examples: 500,
         error: 2,
         bias: 0,
         drift: 0,

@@ -100,7 +100,7 @@ describe("a data set's trainings", () => {
   });
 
   it("fit from scratch what a damaged checkpoint held", async () => {
-    const [{ file }] = (await readRecord(stores.lake, ID, contest.version)).heads.flatMap(({ checkpoints }) =>
+    const [{ file }] = (await readRecord(stores.lake, ID, contest.version)).target_models.flatMap(({ checkpoints }) =>
       Object.values(checkpoints),
     );
     await stores.lake.put(`green/models/fare/${contest.version}/${file}`, "not a model");
@@ -116,6 +116,6 @@ describe("a data set's trainings", () => {
   ])("run the whole contest again: %s", async (why, change, force) => {
     await change();
     expect((await train(force)).training).toMatchObject({ kind: "contest", why: expect.stringContaining(why) });
-    expect(fits).toContainEqual({ name: "spread", warm: false });
+    expect(fits).toContainEqual({ name: "error-scale", warm: false });
   });
 });

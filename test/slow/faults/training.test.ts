@@ -76,7 +76,7 @@ it("makes one version of a run that is asked for twice and executed twice at onc
 it("serves the last good version while a model file is corrupt, until a training replaces it", async () => {
   const before = await model();
   const files = await rig.stores.lake.list(`sample/models/fare/${before.version}/`);
-  await rig.stores.lake.put(files.find(({ key }) => /(?<!trial|spread)\.onnx$/.test(key)).key, "not a model");
+  await rig.stores.lake.put(files.find(({ key }) => /(?<!validation|error-scale)\.onnx$/.test(key)).key, "not a model");
   await rig.coldStart("quote");
   expect(await quotes()).toEqual({ version: before.versions[1].version, fares: undisturbed.fares });
 

@@ -15,7 +15,9 @@ type Day = Model["live"]["days"][number];
 
 /** Where two versions served on one day, the one with more of its examples stands for it. */
 const oneADay = (days: Day[]): Day[] =>
-  [...Map.groupBy(days, ({ day }) => day).values()].map((own) => own.reduce((a, b) => (b.cases >= a.cases ? b : a)));
+  [...Map.groupBy(days, ({ day }) => day).values()].map((own) =>
+    own.reduce((a, b) => (b.examples >= a.examples ? b : a)),
+  );
 
 const pointsOf = (days: Day[], field: "error" | "baseline_error" | "coverage" | "drift"): Point[] =>
   days.map((day) => ({ x: localMs(day.day), y: day[field] }));
@@ -39,7 +41,7 @@ export function LiveScores({ model: { live } }: { model: Model }): VNode {
   const { metric } = newest;
   const beaten = served.filter(({ skill }) => (skill ?? 0) > 0).length;
   const covered = served.filter(({ coverage }) => coverage !== null);
-  const coverage = sum(covered.map((day) => day.coverage! * day.cases)) / sum(covered.map((day) => day.cases));
+  const coverage = sum(covered.map((day) => day.coverage! * day.examples)) / sum(covered.map((day) => day.examples));
   const drifted = served.findLast(({ drift }) => drift !== null);
 
   return (

@@ -63,7 +63,9 @@ describe("a fitted forecast", () => {
       "queens-revenue",
     ]);
     for (const { losses, windows } of result.reports) {
-      expect(losses.map(({ mix }) => mix)).toEqual(expect.arrayContaining([{ catboost: 1 }, { pooled: 1 }, null]));
+      expect(losses.map(({ ensemble }) => ensemble)).toEqual(
+        expect.arrayContaining([{ catboost: 1 }, { pooled: 1 }, null]),
+      );
       const scores = { mape: expect.any(Number), wape: expect.any(Number), rmse: expect.any(Number) };
       expect(windows.at(-1)).toMatchObject({ from: START + 56 * DAY, to: START + 63 * DAY, scores });
     }

@@ -1,6 +1,6 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { listFiles } from "../core/panel/catalog.ts";
-import { reindex } from "../core/panel/migration.ts";
+import { reindex } from "../core/panel/reindex.ts";
 import { announceKeys } from "../core/pipeline/reconcile.ts";
 import type { Connection, Resources } from "../core/stores/resources.ts";
 import { awsStores } from "../core/stores/stores.ts";

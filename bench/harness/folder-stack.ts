@@ -39,7 +39,7 @@ export function folderStack(
     online: memoryTable(state.online),
     predictions: memoryTable(state.predictions),
     jobs: queueOf(state.jobs),
-    workflow: { start: async () => {}, stateOf: async () => "running" },
+    workflow: { start: async () => {}, stop: async () => {}, stateOf: async () => "running" },
     queue: () => queueOf<unknown>([]),
     stream: () => ({ put: async () => {} }),
   } satisfies Partial<Stores> as unknown as Stores;

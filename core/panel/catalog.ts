@@ -20,15 +20,10 @@ export const listFiles = async (catalog: Table): Promise<FileRecord[]> =>
 
 export const sourcesOf = (records: FileRecord[]): SourceFile[] => records.flatMap(({ source }) => source ?? []);
 
-/** Present once the files that format 1 knew of have been indexed. */
-export const INDEXED: Key = { pk: "migration", sk: "panel" };
-
 const referenceKey = (key: string): Key => ({ pk: "reference", sk: shortHash(key) });
 
 /** The zone tables, shapes and lists of sensors, of every data set. */
 export async function referenceFiles(catalog: Table): Promise<SourceFile[]> {
-  if (!(await catalog.get(INDEXED)))
-    return sourcesOf(await listFiles(catalog)).filter(({ kind }) => REFERENCE_KINDS.includes(kind));
   return (await catalog.query<{ source: SourceFile }>("reference")).map(({ source }) => source);
 }
 

@@ -1,6 +1,5 @@
 import type { FileKind, PlaceKind } from "../intake/tables.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
-import { INDEXED, listFiles, sourcesOf } from "./catalog.ts";
 import { countedOnce, keptRows, REFERENCE_KINDS } from "./files.ts";
 import type { PanelTable, SourceFile } from "./history.ts";
 import type { FileTotals } from "./manifest.ts";
@@ -78,21 +77,12 @@ export async function noteFile(catalog: Table, file: SourceFile): Promise<void> 
   );
 }
 
-/** Worked out from every file's record, which is all that format 1 has. */
-export async function totalsOfAllFiles(catalog: Table): Promise<DatasetRecord[]> {
-  return [...Map.groupBy(sourcesOf(await listFiles(catalog)), ({ dataset }) => dataset)]
-    .map(([dataset, files]) => ({ dataset, ...totalsOf(files) }))
-    .filter(({ kinds }) => kinds.length > 0);
-}
-
 /** The one with the most rows first. */
 export async function listDatasets(catalog: Table): Promise<Dataset[]> {
-  const [indexed, stored, allStreams] = await Promise.all([
-    catalog.get(INDEXED),
+  const [records, allStreams] = await Promise.all([
     catalog.query<DatasetRecord>("dataset"),
     catalog.query<StreamRecord>("stream"),
   ]);
-  const records = indexed ? stored : await totalsOfAllFiles(catalog);
   return [...new Set([...records, ...allStreams].map(({ dataset }) => dataset))]
     .map((dataset): Dataset => {
       const streams = allStreams.filter((stream) => stream.dataset === dataset).map(fieldsOf);

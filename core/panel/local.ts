@@ -12,7 +12,7 @@ import type { Lake } from "../stores/lake.ts";
 import { memoryTable } from "../stores/memory-table.ts";
 import type { Stores } from "../stores/stores.ts";
 import type { Table } from "../stores/table.ts";
-import { fileKey, INDEXED, indexFile } from "./catalog.ts";
+import { fileKey, indexFile } from "./catalog.ts";
 import { listDatasets, noteFile } from "./datasets.ts";
 import { countedOnce, REFERENCE_KINDS } from "./files.ts";
 import type { History, SourceFile } from "./history.ts";
@@ -46,7 +46,7 @@ export async function commitFile(catalog: Table, source: SourceFile): Promise<vo
     changed: false,
     at,
   };
-  await catalog.putMany<object>([INDEXED, { ...fileKey(key), ...record }]);
+  await catalog.put({ ...fileKey(key), ...record });
   await indexFile(catalog, record);
   await noteFile(catalog, source);
 }

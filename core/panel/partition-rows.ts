@@ -5,7 +5,7 @@ import { BUCKETS, mergeBucketsSql, tripBucketsSql } from "./buckets.ts";
 import { exceptSql } from "./checks/holds.ts";
 import { findRepeats } from "./checks/repeats.ts";
 import type { Repeat } from "./checks/summary.ts";
-import { daysOf, isFormat1, supersededSpans } from "./covers.ts";
+import { daysOf, supersededSpans } from "./covers.ts";
 import type { PanelTable, Part, SourceFile } from "./history.ts";
 import { eventsOnceSql, onceEachSql, type Sources, STREAMED } from "./sources.ts";
 
@@ -42,30 +42,15 @@ async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
   const { duck } = sources;
   const { days, streamedOn } = inputs;
   const files = touching(inputs);
-  const inMonths = (wanted: Part["table"], times: number[]) => (part: Part) =>
-    part.table === wanted && times.some((time) => formatMonth(time) === part.month);
+  const isWanted = ({ table, month }: Part): boolean => table === "buckets" && month === formatMonth(days[0]!);
   const add = (share: string): Promise<void> => duck.run(`INSERT INTO shares BY NAME ${share}`);
   await duck.run(`CREATE OR REPLACE TABLE shares (${sqlColumns(BUCKETS)})`);
 
-  const stored = await sources.parts(
-    files.filter((file) => !isFormat1(file)),
-    inMonths("buckets", [days[0]!]),
-    BUCKETS,
-  );
+  const stored = await sources.parts(files, isWanted, BUCKETS);
   const filed = `(FROM ${stored} WHERE ${onDaysSql(days)})`;
-  const repeats = await findRepeats(
-    duck,
-    filed,
-    files.filter((file) => !isFormat1(file)),
-  );
+  const repeats = await findRepeats(duck, filed, files);
   const leftOut = [...repeats].flatMap(([day, own]) => own.map(({ source }): [number, string] => [day, source]));
   const counted = `(FROM ${filed} WHERE ${exceptSql("time", "source", leftOut)})`;
-  if (files.some(isFormat1)) {
-    const [from, to] = [days[0]! - DAY, days.at(-1)! + DAY];
-    const trips = await sources.parts(files.filter(isFormat1), inMonths("trips", [from, days[0]!]), TABLES.trips);
-    const near = `(FROM ${trips} WHERE pickup_time >= ${sqlTime(from)} AND pickup_time < ${sqlTime(to)})`;
-    await add(`FROM (${tripBucketsSql(near)}) WHERE ${onDaysSql(days)}`);
-  }
 
   const repeated = new Set<number>();
   const superseded = supersededSpans(files);

@@ -5,7 +5,7 @@ import { DAY, parseLocal, type Span } from "../time/clock.ts";
 import { spanOfMonth } from "../time/months.ts";
 import { holds as contains, overlap } from "../time/spans.ts";
 import { exceptSql, type Hold, heldWhole, outsideSql } from "./checks/holds.ts";
-import { runsIn, supersededSpans } from "./covers.ts";
+import { supersededSpans } from "./covers.ts";
 import { countedOnce } from "./files.ts";
 import type { HistoryTable, PanelTable, Part, SeriesEntry, SourceFile } from "./history.ts";
 import type { Manifest, MonthManifest } from "./manifest.ts";
@@ -77,7 +77,7 @@ export async function panelSql(reader: Reader, table: PanelTable, span: Span, id
 async function tripsSql(reader: Reader, span: Span): Promise<string> {
   const { sources } = reader;
   const months = await reader.months("trips", span);
-  const files = filesIn(months, span).filter((file) => runsIn(file).some((run) => overlap(run, span)));
+  const files = filesIn(months, span).filter((file) => file.covers.some((run) => overlap(run, span)));
   const isWanted = ({ table, month }: Part): boolean => table === "trips" && overlap(spanOfMonth(month!), span);
   const filed = await sources.parts(files, isWanted, TABLES.trips);
   const days = months.flatMap((month) => onDaysIn(month.streamed, span));

@@ -57,15 +57,15 @@ export function sourcesIn(lake: Lake, duck: Duck): Sources {
       const rows = superseded.map(({ from, to, reported }) => ({
         first: from,
         last: to,
-        first_report: reported?.from,
-        last_report: reported?.to,
+        first_report: reported.from,
+        last_report: reported.to,
       }));
       await tableOf(duck, name, times, rows);
       // By hour, so that it is a hash join however many files there are.
       const hourly = `(SELECT *, unnest(range(date_trunc('hour', first), last, INTERVAL 1 HOUR)) AS hour FROM ${name})`;
       return `(FROM ${trips} ANTI JOIN ${hourly} ON hour = date_trunc('hour', pickup_time)
         AND pickup_time >= first AND pickup_time < last
-        AND ${REPORTED_SQL} >= coalesce(first_report, '-infinity') AND ${REPORTED_SQL} < coalesce(last_report, 'infinity'))`;
+        AND ${REPORTED_SQL} >= first_report AND ${REPORTED_SQL} < last_report)`;
     },
   };
 }

@@ -1,5 +1,4 @@
 import type { MonthId } from "../panel/manifest.ts";
-import { migrate } from "../panel/migration.ts";
 import { pendingChanges } from "../panel/pending.ts";
 import { sweepPanel } from "../panel/sweep.ts";
 import { ONE_FUNCTION, updatePanel } from "../panel/update.ts";
@@ -44,7 +43,6 @@ export async function panelStep(
     if (!filesLeft) await stores.jobs.send({ job: "refresh", dataset });
     return { count: 0, months: [] };
   }
-  await migrate(stores);
   const left = await updatePanel(dataset, context);
   // In even rounds. A last few months would be taken in here, and it is a branch that asks for the jobs' own work.
   const months = left.slice(0, Math.ceil(left.length / Math.ceil(left.length / MONTHS_AT_ONCE)));

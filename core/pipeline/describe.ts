@@ -13,8 +13,7 @@ export interface Description {
   fingerprint: string;
   zones: Zone[];
   has_shapes: boolean;
-  /** Absent from those that earlier releases wrote. */
-  place_type?: PlaceType;
+  place_type: PlaceType;
   /** Local times. */
   covered: { from: string; to: string }[];
 }
@@ -29,7 +28,7 @@ export async function describe(dataset: string, services: Services): Promise<voi
   await using _lease = await takeLease(catalog, `describe#${dataset}`);
   const known = await getJson<Description>(lake, lakePaths.description(dataset));
   await withHistory(services, dataset, async (history) => {
-    if (known?.fingerprint === history.fingerprint && known.place_type) return;
+    if (known?.fingerprint === history.fingerprint) return;
     const { type, zones, shapes } = await describePlaces(history);
     const features = shapes.map(
       ({ place, geometry }) =>

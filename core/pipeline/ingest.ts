@@ -4,7 +4,6 @@ import { checkSize } from "../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
 import { DROP_ID, fileKey, referenceFiles, uploadOf } from "../panel/catalog.ts";
 import { type FileRecord, needsRereading, referenceMark } from "../panel/files.ts";
-import { migrate } from "../panel/migration.ts";
 import { fileIdOf, readBeside } from "../panel/source-file.ts";
 import { hashFile, shortHash, storeFile } from "../panel/store-file.ts";
 import type { Services } from "../registry/services.ts";
@@ -29,7 +28,6 @@ export async function ingest(key: string, services: Services): Promise<void> {
   // A key can be too long for S3 while it is still form-encoded; it also comes here decoded.
   if (isPassedOver(key) || Buffer.byteLength(key) > MOST_KEY_BYTES) return;
   const { catalog } = services.stores;
-  await migrate(services.stores);
   await using _lease = await takeLease(catalog, `file#${shortHash(key)}`);
   const stored = await catalog.get<FileRecord>(fileKey(key));
   let record = stored && fieldsOf(stored);

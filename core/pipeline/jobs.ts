@@ -5,7 +5,6 @@ import { compact } from "../panel/compaction.ts";
 import { findDataset } from "../panel/datasets.ts";
 import { beginFollowUp, noteWatermark } from "../panel/follow-up.ts";
 import { readPanel } from "../panel/manifest.ts";
-import { migrate } from "../panel/migration.ts";
 import { sharingHistory, withHistory } from "../panel/update.ts";
 import { enabledPredictors, predictorNamed, predictorsFor } from "../predictors/index.ts";
 import { flushReadings } from "../predictors/speed/archive.ts";
@@ -99,7 +98,6 @@ export async function runJob(job: Job, services: Services): Promise<void> {
       services.log.warn("The weather could not be fetched", { reason: messageOf(error) }),
     );
   const { dataset } = job;
-  await migrate(stores);
   switch (job.job) {
     case "prepare":
     case "publish":

@@ -105,7 +105,6 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
-    if (!plan.training) throw new VanishedError("The plan was made by an earlier release.");
     await using history = await openHistory(stores.lake, plan.manifest, settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
     const watched = adapt(predictor, history, services).then(() => monitor(predictor, history, services));

@@ -1,7 +1,5 @@
 import * as z from "zod";
-import { INDEXED, listFiles, sourcesOf } from "../../panel/catalog.ts";
 import { holdsIn } from "../../panel/checks/standing.ts";
-import { runsIn } from "../../panel/covers.ts";
 import { type Dataset, listDatasets } from "../../panel/datasets.ts";
 import { PANEL_TABLES, readPanel } from "../../panel/manifest.ts";
 import { type Description, spanText } from "../../pipeline/describe.ts";
@@ -11,8 +9,7 @@ import { isStale } from "../../pipeline/schedule.ts";
 import type { StoreContext } from "../../stores/context.ts";
 import { getJson } from "../../stores/lake.ts";
 import { lakePaths } from "../../stores/lake-paths.ts";
-import type { Table } from "../../stores/table.ts";
-import { formatTime, HOUR, parseLocal, type Span } from "../../time/clock.ts";
+import { formatTime } from "../../time/clock.ts";
 import { gapsBetween, mergeSpans } from "../../time/spans.ts";
 import { heldView, viewHold } from "./held.ts";
 import { viewWatermark, watermarkView } from "./watermark.ts";
@@ -42,34 +39,14 @@ export const datasetView = z.object({
 
 export type DatasetView = z.infer<typeof datasetView>;
 
-/** Between an upgrade and its first job there is no panel, and this is what the store itself says. */
-async function coveredInFormat1(
-  catalog: Table,
-  dataset: string,
-  description: Description | undefined,
-): Promise<Span[]> {
-  const files = sourcesOf(await listFiles(catalog)).filter(
-    (file) => file.dataset === dataset && file.kind === "readings",
-  );
-  // Files of readings that end and begin within an hour of each other leave no gap.
-  const readings = mergeSpans(files.flatMap(runsIn).map(({ from, to }) => ({ from, to: to + HOUR })));
-  return mergeSpans([
-    ...(description?.covered ?? []).map(({ from, to }) => ({ from: parseLocal(from), to: parseLocal(to) })),
-    ...readings.map(({ from, to }) => ({ from, to: to - HOUR })),
-  ]);
-}
-
 async function viewDataset(held: Dataset, { stores, settings }: StoreContext): Promise<DatasetView> {
   const { dataset, kinds, time_zone, places, files, rows, streams } = held;
-  const [description, panel, indexed, suited] = await Promise.all([
+  const [description, panel, suited] = await Promise.all([
     getJson<Description>(stores.lake, lakePaths.description(dataset)),
     readPanel(stores.lake, dataset),
-    stores.catalog.get(INDEXED),
     suitedPredictors(stores.catalog, dataset),
   ]);
-  const covered = indexed
-    ? mergeSpans(PANEL_TABLES.flatMap((table) => panel[table].watermark.complete))
-    : await coveredInFormat1(stores.catalog, dataset, description);
+  const covered = mergeSpans(PANEL_TABLES.flatMap((table) => panel[table].watermark.complete));
   return {
     dataset,
     kinds,

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { runsIn } from "../../panel/covers.ts";
 import type { FileRecord } from "../../panel/files.ts";
 import { countedOnce } from "../../panel/files.ts";
 import type { SourceFile } from "../../panel/history.ts";
@@ -43,11 +42,9 @@ function overlapWarnings(counted: SourceFile[]): Map<string, string[]> {
     const found = others.flatMap(({ file: other }) => {
       // Files that were cut by drop-off time share some pickup times, and no trips.
       const shared = mergeSpans(
-        runsIn(file).flatMap((own) =>
-          runsIn(other).flatMap((theirs) =>
-            own.reported && theirs.reported && !overlap(own.reported, theirs.reported)
-              ? []
-              : sharedSpans([own], [theirs]),
+        file.covers.flatMap((own) =>
+          other.covers.flatMap((theirs) =>
+            !overlap(own.reported, theirs.reported) ? [] : sharedSpans([own], [theirs]),
           ),
         ),
       );

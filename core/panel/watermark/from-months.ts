@@ -1,7 +1,6 @@
 import { monthsInName } from "../../intake/file-names.ts";
 import { DAY, floorTo, formatMonth, parseLocal, QUARTER_HOUR } from "../../time/clock.ts";
 import { monthsAround, spanOfMonth } from "../../time/months.ts";
-import { runsIn } from "../covers.ts";
 import type { MonthEntry, MonthManifest } from "../manifest.ts";
 import type { Quarter } from "./expected.ts";
 import { stepOf } from "./step.ts";
@@ -48,7 +47,7 @@ export async function watermarkFrom(
   const days = new Map(
     months.flatMap((month) => Object.entries(month.days)).map(([date, day]) => [parseLocal(date), day]),
   );
-  const covers = months.flatMap(({ files }) => files.flatMap(runsIn));
+  const covers = months.flatMap(({ files }) => files.flatMap((file) => file.covers));
   const namedEnds = months.flatMap(({ month, files }) => {
     const { from, to } = spanOfMonth(month);
     const names = files.flatMap(({ key }) => monthsInName(key) ?? []);

@@ -28,16 +28,8 @@ export async function listBatches(catalog: Table): Promise<BatchRecord[]> {
 
 export const waitingKey = (key: string): Key => ({ pk: "batch-waiting", sk: key });
 
-/** Present once the waiting files that format 1 knew of have been listed apart. */
-const LISTED: Key = { pk: "migration", sk: "batch-waiting" };
-
 /** Sends each file that waits, for a model or for shapes, to the score function again. */
 export async function retryWaitingBatches({ catalog, queue }: Stores): Promise<void> {
-  if (!(await catalog.get(LISTED))) {
-    const waiting = (await listBatches(catalog)).filter(({ state }) => state === "waiting");
-    await catalog.putMany(waiting.map(({ key }) => waitingKey(key)));
-    await catalog.put(LISTED);
-  }
   for (const { sk: key } of await catalog.query(waitingKey("").pk))
     await queue("scoreQueue").send({ detail: { object: { key } } });
 }

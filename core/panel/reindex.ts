@@ -1,10 +1,9 @@
 import { inParallel } from "../stores/batches.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
-import { takeLease } from "../stores/lease.ts";
 import type { Stores } from "../stores/stores.ts";
 import { pagesOf } from "../stores/table.ts";
 import { DAY, parseLocal } from "../time/clock.ts";
-import { holderKey, INDEXED, indexFile } from "./catalog.ts";
+import { holderKey, indexFile } from "./catalog.ts";
 import { listDatasets, noteFile } from "./datasets.ts";
 import type { FileRecord } from "./files.ts";
 import { monthReader, PANEL_TABLES, readPanel } from "./manifest.ts";
@@ -39,14 +38,4 @@ export async function reindex(stores: Stores): Promise<void> {
       await noteFile(catalog, file!);
   }
   for (const { dataset } of await listDatasets(catalog)) await markFromLake(stores, dataset);
-}
-
-/** A store of format 1 has no panel. It is derived, so the upgrade is to index the files once and build it. */
-export async function migrate(stores: Stores): Promise<void> {
-  const { catalog } = stores;
-  if (await catalog.get(INDEXED)) return;
-  await using _lease = await takeLease(catalog, "migration");
-  if (await catalog.get(INDEXED)) return;
-  await reindex(stores);
-  await catalog.put(INDEXED);
 }

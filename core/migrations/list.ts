@@ -1,0 +1,18 @@
+import { fileIndexes } from "./file-indexes.ts";
+import { fileRuns } from "./file-runs.ts";
+import type { Migration } from "./migration.ts";
+import { panels } from "./panels.ts";
+import { placeTypes } from "./place-types.ts";
+
+export const STORE_FORMAT = 3;
+
+/** By the format that they lead to, in order. Formats 1 and 2 did not record their number, and share one list. */
+export const MIGRATIONS: Record<number, Migration[]> = {
+  3: [
+    fileRuns,
+    fileIndexes,
+    placeTypes,
+    // It runs this release's own code, so it stays last.
+    panels,
+  ],
+};

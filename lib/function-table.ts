@@ -93,7 +93,11 @@ const TABLE = {
   panel: { ...HEAVY, layers: ["duckdb"], access: { lakeBucket: "manage", catalogTable: "write", jobsQueue: "send" } },
   plan: { ...HEAVY, layers: ["duckdb"], access: ALL_DATA },
   "check-fit": { ...LIGHT, access: { lakeBucket: "read" } },
-  gate: { ...HEAVY, layers: ["duckdb", "onnx"], access: { lakeBucket: "manage", catalogTable: "write" } },
+  gate: {
+    ...HEAVY,
+    layers: ["duckdb", "onnx"],
+    access: { lakeBucket: "manage", catalogTable: "write", jobsQueue: "send" },
+  },
   publish: JOBS,
   "record-failure": { ...LIGHT, access: { catalogTable: "write" } },
   finish: { ...LIGHT, access: { catalogTable: "write", workflow: "start" } },

@@ -17,7 +17,7 @@ import { fare } from "../../core/predictors/fare/index.ts";
 import type { FareStatistics } from "../../core/predictors/fare/statistics.ts";
 import { targetModelFor } from "../../core/predictors/fare/target-models.ts";
 import type { FareTrip } from "../../core/predictors/fare/trip.ts";
-import { moveAlias } from "../../core/registry/aliases.ts";
+import { moveAlias, settleMoves } from "../../core/registry/aliases.ts";
 import { BUNDLE_FILES, folderOf, type VersionSummary } from "../../core/registry/versions.ts";
 import { folderLake } from "../../core/stores/folder-lake.ts";
 import { putJson } from "../../core/stores/lake.ts";
@@ -76,6 +76,7 @@ export async function prepareQuotes(paths: string[], folder: string): Promise<Pr
   const data = { rows: 0, places: history.places, time_zone: history.timeZone };
   const to = { ...id, version: VERSION, data } as VersionSummary;
   await moveAlias(memoryTable(tables.catalog), { alias: "prod", to, by: "bench", why: "To be timed" });
+  await settleMoves(memoryTable(tables.catalog), id, VERSION, "make");
   await refreshOnline(history, local.lake, memoryTable(tables.online), settings.fare.onlineDays);
   await writeFile(join(folder, "tables.json"), JSON.stringify(tables));
   const filedDays = (tables.online as Partitions)[filedDayKey(history.dataset, "", 0).pk];

@@ -4,14 +4,14 @@ import { type Command, Option } from "commander";
 import { viewModels } from "../../core/api/views/models.ts";
 import { readProgress } from "../../core/pipeline/progress.ts";
 import { assertServable } from "../../core/pipeline/servable.ts";
-import { ALIASES, type Alias, type Aliases, listMoves } from "../../core/registry/aliases.ts";
+import { ALIASES, type Alias, type Aliases, intended, listMoves, readAliases } from "../../core/registry/aliases.ts";
 import { promote, type Reason, resolveVersion, rollBack } from "../../core/registry/by-hand.ts";
 import { chooseDataset } from "../../core/registry/datasets.ts";
 import { type ModelId, readRecord } from "../../core/registry/versions.ts";
 import { configuredPredictor } from "../predictors.ts";
 import { openSession, type Session } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
-import { examples, note, print, printJson } from "../terminal/output.ts";
+import { examples, print, printJson } from "../terminal/output.ts";
 import { describeVersion, versionsTable } from "../terminal/versions.ts";
 
 type Options = StackOptions & { dataset?: string; json?: boolean; why?: string };
@@ -57,14 +57,26 @@ async function show(predictor: string, name: string, options: Options): Promise<
 
 const REPUBLISHED_WITHIN_MS = 120_000;
 
-async function report({ stores }: Session, aliases: Aliases, alias: Alias, options: Options): Promise<void> {
+/** prod moves once the stack has published the version's predictions. */
+async function untilServing({ stores }: Session, asked: Aliases): Promise<void> {
+  const { dataset, predictor, prod } = intended(asked);
+  for (const until = Date.now() + REPUBLISHED_WITHIN_MS; Date.now() < until; await sleep(300)) {
+    const now = (await readAliases(stores.catalog, asked))!;
+    if (now.waiting) continue;
+    if (now.prod !== prod)
+      throw new Error(`${now.prod ?? "No version"} serves, and not ${prod}. \`streetcast logs jobs\` may say why.`);
+    const { published, copied } = await readProgress(stores.catalog, dataset, predictor);
+    if (published && copied === prod) return;
+  }
+  throw new Error(
+    `${prod} has not published its predictions yet, and will serve once it has. \`streetcast logs jobs\` may say why.`,
+  );
+}
+
+async function report(session: Session, asked: Aliases, alias: Alias, options: Options): Promise<void> {
+  if (alias === "prod") await untilServing(session, asked);
+  const aliases = alias === "prod" ? intended(asked) : asked;
   const { dataset, predictor, dev, staging, prod, held } = aliases;
-  const isRepublished = async (): Promise<boolean> =>
-    alias !== "prod" || (await readProgress(stores.catalog, dataset, predictor)).copied === prod;
-  for (const until = Date.now() + REPUBLISHED_WITHIN_MS; Date.now() < until && !(await isRepublished()); )
-    await sleep(300);
-  if (!(await isRepublished()))
-    note("warning: the stored predictions have not been republished yet. `streetcast logs jobs` may say why.");
   if (options.json) printJson({ dataset, predictor, aliases: { dev, staging, prod }, held });
   else
     print(

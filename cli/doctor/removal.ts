@@ -10,10 +10,9 @@ import { bufferOf } from "../../core/predictors/speed/archive.ts";
 import { entriesPartition, sensorStore } from "../../core/predictors/speed/sensor-store.ts";
 import { SAMPLE_ZONES } from "../../core/sample/city.ts";
 import { sampleSensors } from "../../core/sample/roads.ts";
-import { snapshotName } from "../../core/series/output.ts";
 import { inParallel } from "../../core/stores/batches.ts";
 import type { Lake } from "../../core/stores/lake.ts";
-import { removeSnapshot } from "../../core/stores/snapshots.ts";
+import { removeSnapshots, snapshotName } from "../../core/stores/snapshots.ts";
 import type { Stores } from "../../core/stores/stores.ts";
 import type { Key, Table } from "../../core/stores/table.ts";
 import type { Session } from "../session.ts";
@@ -68,7 +67,7 @@ async function removeServed(stores: Stores, dataset: string, predictors: string[
   const entries = sensors.map((id) => entriesPartition(dataset, id));
   await empty(stores.predictions, [profileKeys.batchItems(dataset), profileKeys.fitItems(dataset), ...entries]);
   await stores.predictions.remove([{ pk: profileKeys.datasets, sk: dataset }]);
-  for (const predictor of predictors) await removeSnapshot(stores.predictions, snapshotName(predictor, dataset));
+  for (const predictor of predictors) await removeSnapshots(stores.predictions, snapshotName(predictor, dataset));
 }
 
 async function removeObjects(bucket: Lake, prefix: string): Promise<void> {

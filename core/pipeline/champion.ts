@@ -3,7 +3,7 @@ import { type GateData, type Incumbent, predictWindow } from "../learning/challe
 import { PROBES } from "../learning/refit-checks.ts";
 import { allFiles } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
-import { readAliases } from "../registry/aliases.ts";
+import { readIntended } from "../registry/aliases.ts";
 import { loadVersion } from "../registry/models.ts";
 import type { Services } from "../registry/services.ts";
 import { readRecord, type VersionRecord } from "../registry/versions.ts";
@@ -66,7 +66,7 @@ export async function findChampion(
   services: Services,
 ): Promise<Champion | undefined> {
   const id = { dataset: data.history.dataset, predictor: predictor.name };
-  const aliases = await readAliases(services.stores.catalog, id);
+  const aliases = await readIntended(services.stores.catalog, id);
   for (const version of aliases?.prod ? [aliases.prod, ...aliases.earlier] : []) {
     try {
       return await scoreVersion(version, predictor, data, services);

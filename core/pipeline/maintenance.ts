@@ -1,5 +1,5 @@
 import { enabledPredictors } from "../predictors/index.ts";
-import { ALIASES, readAliases } from "../registry/aliases.ts";
+import { ALIASES, intended, readAliases } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { folderOf, listVersions, type ModelId, versionKey } from "../registry/versions.ts";
 import { removeUnder } from "../stores/lake.ts";
@@ -12,7 +12,7 @@ import { removeOrphans } from "./contents.ts";
 async function expireVersions(id: ModelId, { stores, settings }: Services): Promise<void> {
   const aliases = await readAliases(stores.catalog, id);
   if (!aliases) return;
-  const inUse = [...ALIASES.map((alias) => aliases[alias]), ...aliases.earlier];
+  const inUse = [...ALIASES.map((alias) => aliases[alias]), ...aliases.earlier, intended(aliases).prod];
   const { versions, versionDays } = settings.retention;
   for (const { version, created_at } of (await listVersions(stores.catalog, id)).slice(versions)) {
     if (inUse.includes(version) || Date.now() - Date.parse(created_at) < versionDays * DAY) continue;

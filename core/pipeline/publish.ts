@@ -1,13 +1,16 @@
 import pMap from "p-map";
+import { unlessUnusable } from "../errors.ts";
+import type { Model } from "../learning/model.ts";
 import { sortedByKey } from "../panel/manifest.ts";
 import { shortHash } from "../panel/store-file.ts";
 import { withHistory } from "../panel/update.ts";
-import { readAliases } from "../registry/aliases.ts";
+import { readAliases, settleMoves } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { folderOf, type ModelId } from "../registry/versions.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import type { Lake } from "../stores/lake.ts";
 import { takeLease } from "../stores/lease.ts";
+import { beginSwitch, removeSnapshots, snapshotName } from "../stores/snapshots.ts";
 import { noteProgress, readProgress } from "./progress.ts";
 
 // Both steps look at the data only once they hold their lease, so whichever ends last has seen the newest.
@@ -31,7 +34,43 @@ async function copyToLatest(lake: Lake, id: ModelId, version: string): Promise<v
   await lake.remove((await lake.list(to)).map(({ key }) => key).filter((key) => !files.includes(key.slice(to.length))));
 }
 
-/** Has the serving model predict from the newest data, unless it already has. */
+/** Stores what a model predicts from the newest data, unless that is what `stored` marks. It gives the mark. */
+async function storePredictions(
+  dataset: string,
+  predictor: Predictor,
+  model: Model,
+  services: Services,
+  stored?: string,
+): Promise<string> {
+  const { factors, widening } = (await readAliases(services.stores.catalog, { dataset, predictor: predictor.name }))!;
+  const adapted = factors ? shortHash(JSON.stringify(sortedByKey(factors))) : (widening[model.version] ?? 1);
+  return withHistory(services, dataset, async (history) => {
+    const mark = `${model.version} ${adapted} ${(await predictor.publishedFrom?.(history)) ?? history.fingerprint}`;
+    if (mark !== stored) await predictor.publish?.(history, model, services);
+    return mark;
+  });
+}
+
+/** Moves prod to the version that waits for it, once that has stored its predictions. It gives their mark. */
+async function serveWaiting(dataset: string, predictor: Predictor, services: Services): Promise<string | undefined> {
+  const { stores, models, log } = services;
+  const id = { dataset, predictor: predictor.name };
+  // Another move may be decided meanwhile.
+  for (let mark: string | undefined; ; ) {
+    models.forgetAliases();
+    const version = (await readAliases(stores.catalog, id))?.waiting?.at(-1)?.to.version;
+    if (!version) return mark;
+    // After a death from here on, whichever version serves publishes again, and clears up.
+    await noteProgress(stores.catalog, dataset, predictor.name, { published: "" });
+    const model = await models.named(dataset, predictor.name, version);
+    mark = model && (await storePredictions(dataset, predictor, model, services).catch(unlessUnusable));
+    if (mark) await beginSwitch(stores.predictions, snapshotName(predictor.name, dataset));
+    else log.warn("A version cannot serve, so prod stays", { ...id, version });
+    await settleMoves(stores.catalog, id, version, mark ? "make" : "drop");
+  }
+}
+
+/** Makes any waiting move of prod, and has the serving model predict from the newest data, unless it already has. */
 export async function publish(
   dataset: string,
   predictor: Predictor,
@@ -39,20 +78,19 @@ export async function publish(
   { force = false } = {},
 ): Promise<void> {
   const { stores, models, log } = services;
+  const id = { dataset, predictor: predictor.name };
   await using _lease = await takeLease(stores.catalog, `publish#${dataset}#${predictor.name}`);
-  models.forgetAliases();
+  const promoted = await serveWaiting(dataset, predictor, services);
   const model = await models.serving(dataset, predictor.name);
   if (!model) return;
   const progress = await readProgress(stores.catalog, dataset, predictor.name);
-  const { factors, widening } = (await readAliases(stores.catalog, { dataset, predictor: predictor.name }))!;
-  const adapted = factors ? shortHash(JSON.stringify(sortedByKey(factors))) : (widening[model.version] ?? 1);
-  await withHistory(services, dataset, async (history) => {
-    const published = `${model.version} ${adapted} ${(await predictor.publishedFrom?.(history)) ?? history.fingerprint}`;
-    if (progress.published === published && !force) return;
-    await predictor.publish?.(history, model, services);
-    if (progress.copied !== model.version)
-      await copyToLatest(stores.lake, { dataset, predictor: predictor.name }, model.version);
-    await noteProgress(stores.catalog, dataset, predictor.name, { published, copied: model.version });
-    log.info("Published", { dataset, predictor: predictor.name, version: model.version });
-  });
+  const stored = force ? undefined : progress.published;
+  const published = promoted ?? (await storePredictions(dataset, predictor, model, services, stored));
+  if (published === stored) return;
+  if (!progress.published?.startsWith(`${model.version} `))
+    await removeSnapshots(stores.predictions, snapshotName(predictor.name, dataset), model.version);
+  await predictor.onceServing?.(services);
+  if (progress.copied !== model.version) await copyToLatest(stores.lake, id, model.version);
+  await noteProgress(stores.catalog, dataset, predictor.name, { published, copied: model.version });
+  log.info("Published", { ...id, version: model.version });
 }

@@ -34,18 +34,24 @@ export interface Aliases extends ModelId, Record<Alias, string | null> {
   time_zone: string;
   /** The last few. All of them stand in `listMoves`. */
   moves: Move[];
+  /** Moves of prod that have been decided, oldest first. They are made once their version's predictions are stored. */
+  waiting?: DecidedMove[] | undefined;
 }
 
-export interface MoveRequest {
+interface DecidedMove {
   alias: Alias;
-  to: VersionSummary;
+  to: { version: string; data: Pick<VersionSummary["data"], "rows" | "places" | "time_zone"> };
   by: string;
   why: string;
   held?: boolean;
   interim?: boolean;
   /** Do not remember the version that is left, so that a second rollback goes further back. */
   back?: boolean;
-  /** Judged against the aliases as they are at the moment of writing. */
+}
+
+export interface MoveRequest extends DecidedMove {
+  to: VersionSummary;
+  /** Judged against the intended aliases, at the moment of writing. */
   unless?(now: Aliases): boolean;
 }
 
@@ -74,7 +80,7 @@ export async function listMoves(catalog: Table, id: ModelId, limit = 100): Promi
   return (await catalog.query<Move>(movesOf(id), { newestFirst: true, limit })).map(fieldsOf);
 }
 
-function moved(now: Aliases, { alias, to, by, why, held = false, back, interim }: MoveRequest): Aliases {
+function moved(now: Aliases, { alias, to, by, why, held = false, back, interim }: DecidedMove): Aliases {
   const move = {
     number: (now.moves.at(-1)?.number ?? 0) + 1,
     at: new Date().toISOString(),
@@ -103,8 +109,30 @@ function moved(now: Aliases, { alias, to, by, why, held = false, back, interim }
   };
 }
 
-export async function moveAlias(catalog: Table, request: MoveRequest): Promise<Aliases> {
-  const { alias, to, held = false, unless } = request;
+/** The aliases as they will be once the waiting moves are made. Decisions start from these, and answers do not. */
+export const intended = ({ waiting = [], ...now }: Aliases): Aliases => waiting.reduce(moved, now);
+
+export async function readIntended(catalog: Table, id: ModelId): Promise<Aliases | undefined> {
+  const aliases = await readAliases(catalog, id);
+  return aliases && intended(aliases);
+}
+
+async function changeAliases(
+  catalog: Table,
+  id: ModelId,
+  next: (now: Aliases | undefined) => Aliases | undefined,
+): Promise<Aliases | undefined> {
+  const aliases = await catalog.change<Aliases>(aliasesKey(id), next);
+  // The move and its note were one write. This copy outlives the last few, and makes up for a caller that died here.
+  await catalog.putMany(
+    (aliases?.moves ?? []).map((move) => ({ pk: movesOf(id), sk: String(move.number).padStart(9, "0"), ...move })),
+  );
+  return aliases;
+}
+
+/** dev and staging move at once. A move of prod waits for the predictor's next publication, which the caller asks for. */
+export async function moveAlias(catalog: Table, { unless, to, ...request }: MoveRequest): Promise<Aliases> {
+  const { alias, held = false } = request;
   const { dataset, predictor, data } = to;
   const none = { dev: null, staging: null, prod: null, held: false, earlier: [], widening: {}, moves: [] };
   const first: Aliases = {
@@ -115,15 +143,27 @@ export async function moveAlias(catalog: Table, request: MoveRequest): Promise<A
     places: data.places,
     time_zone: data.time_zone,
   };
-  const aliases = await catalog.change<Aliases>(aliasesKey(to), (now = first) => {
-    const already = now[alias] === to.version && (alias !== "prod" || now.held === held);
-    return already || unless?.(now) ? undefined : moved(now, request);
+  const { rows, places, time_zone } = data;
+  const move = { ...request, to: { version: to.version, data: { rows, places, time_zone } } };
+  const aliases = await changeAliases(catalog, to, (now = first) => {
+    const then = intended(now);
+    if ((then[alias] === to.version && (alias !== "prod" || then.held === held)) || unless?.(then)) return undefined;
+    return alias === "prod" ? { ...now, waiting: [...(now.waiting ?? []), move].slice(-KEPT.moves) } : moved(now, move);
   });
-  // The move and its note were one write. This copy outlives the last few, and makes up for a caller that died here.
-  await catalog.putMany(
-    (aliases?.moves ?? []).map((move) => ({ pk: movesOf(to), sk: String(move.number).padStart(9, "0"), ...move })),
-  );
   return aliases ?? first;
+}
+
+/** Makes the waiting moves, or drops them, if they still end at this version. */
+export async function settleMoves(
+  catalog: Table,
+  id: ModelId,
+  version: string,
+  outcome: "make" | "drop",
+): Promise<void> {
+  await changeAliases(catalog, id, (now) => {
+    if (now?.waiting?.at(-1)?.to.version !== version) return undefined;
+    return outcome === "make" ? intended(now) : { ...now, waiting: undefined };
+  });
 }
 
 export async function setConformalFactors(catalog: Table, id: ModelId, factors: ConformalFactors): Promise<void> {

@@ -2,7 +2,7 @@ import { InputError, NotFoundError } from "../errors.ts";
 import { reasonsOf } from "../learning/gate.ts";
 import type { Model } from "../learning/model.ts";
 import type { Stores } from "../stores/stores.ts";
-import { type Alias, type Aliases, isAlias, type MoveRequest, moveAlias, readAliases } from "./aliases.ts";
+import { type Alias, type Aliases, isAlias, type MoveRequest, moveAlias, readIntended } from "./aliases.ts";
 import { loadVersion } from "./models.ts";
 import { findVersion, type ModelId, sortable, type VersionSummary } from "./versions.ts";
 
@@ -15,7 +15,7 @@ export interface Reason {
 
 /** `name` is a version or an alias. */
 export async function resolveVersion({ catalog }: Stores, id: ModelId, name: string): Promise<VersionSummary> {
-  const version = isAlias(name) ? (await readAliases(catalog, id))?.[name] : name;
+  const version = isAlias(name) ? (await readIntended(catalog, id))?.[name] : name;
   const found = version && (await findVersion(catalog, id, version));
   if (found) return found;
   throw new NotFoundError(
@@ -46,7 +46,7 @@ export async function promote(
     if (!force) throw new InputError(`${refusal} Add --force to promote it all the same.`);
   }
   // Choosing a version older than the best one waiting is a rollback by another name, and holds like one.
-  const { staging } = (await readAliases(stores.catalog, id))!;
+  const { staging } = (await readIntended(stores.catalog, id))!;
   return move(stores, { alias, to, ...reason, held: staging !== null && sortable(to.version) < sortable(staging) });
 }
 
@@ -57,7 +57,7 @@ export async function rollBack(
   name: string | undefined,
   reason: Reason,
 ): Promise<Aliases> {
-  const target = name ?? (await readAliases(stores.catalog, id))?.earlier[0];
+  const target = name ?? (await readIntended(stores.catalog, id))?.earlier[0];
   if (!target)
     throw new InputError(
       `No version of ${id.predictor} on ${id.dataset} served before this one, so there is nothing to go back to.`,

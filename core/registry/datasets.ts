@@ -50,11 +50,15 @@ export async function chooseDataset(
   predictor: string,
   { asked, places }: { asked?: string | undefined; places?: PlaceKind | PlaceKind[] | undefined } = {},
 ): Promise<ChosenDataset> {
-  const served = await servedDatasets(services, predictor);
   const kinds = places && [places].flat();
-  const chosen = served.find((each) =>
-    asked ? each.dataset === asked : !kinds || kinds.some((kind) => kind === each.places),
-  );
+  const suits = (each: ChosenDataset): boolean =>
+    asked ? each.dataset === asked : !kinds || kinds.some((kind) => kind === each.places);
+  const known = (await servedDatasets(services, predictor)).find(suits);
+  if (known) return known;
+  // Its first model may be newer than what is remembered.
+  recent.get(services.stores)?.delete(predictor);
+  const served = await servedDatasets(services, predictor);
+  const chosen = served.find(suits);
   if (chosen) return chosen;
   if (served.length === 0)
     throw new NotFoundError(`There is no ${predictor} model yet. Drop data, and wait for its training to end.`);

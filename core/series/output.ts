@@ -41,5 +41,3 @@ export interface Output {
     rows(predicted: Predicted[], about: RowContext, series: SeriesInfo[]): Iterable<object>;
   };
 }
-
-export const snapshotName = (predictor: string, dataset: string): string => `${predictor}#${dataset}`;

@@ -2,7 +2,7 @@ import type { Model, Predicted } from "../learning/model.ts";
 import type { History } from "../panel/history.ts";
 import type { Services } from "../registry/services.ts";
 import { putRows } from "../stores/parquet.ts";
-import { publishSnapshot } from "../stores/snapshots.ts";
+import { publishSnapshot, snapshotName } from "../stores/snapshots.ts";
 import { formatTime } from "../time/clock.ts";
 import { NO_FRESH_WEATHER } from "./covariates/answers.ts";
 import { causeOf } from "./covariates/effects.ts";
@@ -11,7 +11,7 @@ import { comingExamples } from "./examples.ts";
 import type { Frame } from "./frame.ts";
 import { layoutOf, type SeriesStatistics } from "./layout.ts";
 import { servingFrame } from "./load.ts";
-import { type Output, type Refresh, snapshotName } from "./output.ts";
+import type { Output, Refresh } from "./output.ts";
 import { plansOf } from "./target-models.ts";
 import { shift } from "./timeline.ts";
 
@@ -74,5 +74,11 @@ export async function publishRefresh(
     Iterator.from(log.rows(refresh.predicted, refresh)).map((row) => ({ ...row, data_through })),
   );
   await published.writeFiles?.(lake);
-  await publishSnapshot(predictions, snapshotName(declared.name, dataset), published.summary, published.pages);
+  await publishSnapshot(
+    predictions,
+    snapshotName(declared.name, dataset),
+    model.version,
+    published.summary,
+    published.pages,
+  );
 }

@@ -5,12 +5,11 @@ import { assumedGrid, parseLevels, quantileFields, quantileOf, type Support } fr
 import { type ChosenDataset, chooseDataset, servedDatasets } from "../registry/datasets.ts";
 import type { Services } from "../registry/services.ts";
 import type { Predictor } from "../serving/predictor.ts";
+import { readPublished } from "../serving/published.ts";
 import { route } from "../serving/route.ts";
 import type { Settings } from "../settings/settings.ts";
-import { readSnapshot } from "../stores/snapshots.ts";
 import { formatTime } from "../time/clock.ts";
 import { covariateNotice, effectShape } from "./covariates/answers.ts";
-import { snapshotName } from "./output.ts";
 import { pageOf, type RankingPage, rankingPages, type SeriesPage, type SeriesSummary } from "./pages.ts";
 import { quantilesParameter } from "./quantile-parameter.ts";
 
@@ -49,8 +48,11 @@ export function seriesRoutes(enabled: (settings: Settings) => Predictor[]) {
       throw new NotFoundError(`${predictor} has no target "${target}". Choose from ${targets.join(", ")}.`);
     const chosen = await chooseDataset(services, predictor, { asked: wanted });
     const { dataset } = chosen;
-    const name = snapshotName(predictor, dataset);
-    const found = await readSnapshot<SeriesSummary, Page>(services.stores.predictions, name, prefixOf(target, chosen));
+    const found = await readPublished<SeriesSummary, Page>(
+      services.stores,
+      { predictor, dataset },
+      prefixOf(target, chosen),
+    );
     if (!found) throw new NotFoundError(`${predictor} has published nothing for "${dataset}" yet. Let training end.`);
     const { past_times: pastTimes, data_through, supports, ...summary } = found.summary;
     const about = { dataset, predictor, target, ...summary, data_through: formatTime(data_through) };

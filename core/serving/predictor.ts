@@ -26,8 +26,10 @@ export interface Predictor<Statistics = unknown> extends Monitored<Statistics> {
   needs?: string;
   /** Work that needs no model. It runs seconds after a file changes, and before each training; never twice at once. */
   prepare?(history: History, services: Services): Promise<void>;
-  /** Stores what the serving model predicts from the newest data. It runs when either changes; never twice at once. */
+  /** Stores what a model predicts from the newest data: before it serves, and when the data changes. Never twice at once. */
   publish?(history: History, model: Model<Statistics>, services: Services): Promise<void>;
+  /** Work that was waiting for a model. It runs after each publication, once `prod` names the model. */
+  onceServing?(services: Services): Promise<void>;
   /** Changes whenever the data that `publish` reads does. By default, whenever any of the data does. */
   publishedFrom?(history: History): Promise<string>;
   /** Whether a version with these statistics predicts what one fitted now would. If not, the gate does not compare them. */

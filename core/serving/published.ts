@@ -1,9 +1,21 @@
 import { LRUCache } from "lru-cache";
+import { readAliases } from "../registry/aliases.ts";
 import { forgetServedDatasets } from "../registry/datasets.ts";
-import { newestSnapshot } from "../stores/snapshots.ts";
+import type { ModelId } from "../registry/versions.ts";
+import { newestSnapshot, readSnapshot, type Snapshot, snapshotName } from "../stores/snapshots.ts";
 import type { Stores } from "../stores/stores.ts";
 import { MINUTE } from "../time/clock.ts";
 import type { Route } from "./route.ts";
+
+/** Pages of the snapshot that `prod` names. The alias is the one pointer, so answers change with it, in one write. */
+export async function readPublished<Summary, Page extends object>(
+  { catalog, predictions }: Stores,
+  id: ModelId,
+  prefix: string,
+): Promise<Snapshot<Summary, Page> | undefined> {
+  const { prod, earlier = [] } = (await readAliases(catalog, id)) ?? {};
+  return readSnapshot(predictions, snapshotName(id.predictor, id.dataset), prod ? [prod, ...earlier] : [], prefix);
+}
 
 // Characters of JSON. The objects, their text and its compressed form take several times as many bytes.
 const ROOM = 32 * 2 ** 20;

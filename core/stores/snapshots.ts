@@ -20,13 +20,30 @@ interface Pointer<Summary> {
   stale?: string[];
 }
 
-const pointerOf = (name: string): { pk: string; sk: string } => ({ pk: name, sk: "edition" });
+/** A name has a snapshot for each version, so that one can be written before the version serves. */
+export const snapshotName = (predictor: string, dataset: string): string => `${predictor}#${dataset}`;
+
+interface Newest {
+  id: string;
+  /** The names whose readers are being sent to another version. */
+  switching?: string[] | undefined;
+}
 
 const NEWEST = { pk: "snapshots", sk: "newest" };
 
-/** Changes whenever a snapshot of any name is published. Undefined where only an earlier release has published. */
-export const newestSnapshot = async (table: Table): Promise<string | undefined> =>
-  (await table.get<{ id: string }>(NEWEST))?.id;
+/** Changes whenever what any name gives does. Undefined before the first snapshot, and while it may change unnoticed. */
+export async function newestSnapshot(table: Table): Promise<string | undefined> {
+  const newest = await table.get<Newest>(NEWEST);
+  return newest?.switching?.length ? undefined : newest?.id;
+}
+
+async function announce(table: Table, switching = (names: string[]) => names): Promise<void> {
+  await table.change<Newest>(NEWEST, (now) => ({ id: randomUUID(), switching: switching(now?.switching ?? []) }));
+}
+
+/** Call it before readers are sent to another version, and `removeSnapshots` after. */
+export const beginSwitch = (table: Table, name: string): Promise<void> =>
+  announce(table, (names) => [...new Set([...names, name])]);
 
 const retiring = <Summary>(now: Pointer<Summary> | undefined, partition: string | undefined): Pointer<Summary> => ({
   ...now,
@@ -37,12 +54,13 @@ const retiring = <Summary>(now: Pointer<Summary> | undefined, partition: string 
 export async function publishSnapshot<Summary, Page extends object>(
   table: Table,
   name: string,
+  version: string,
   summary: Summary,
   pages: Record<string, Page>,
 ): Promise<void> {
   const draft = `${name}#${randomUUID()}`;
   const change = (next: (now?: Pointer<Summary>) => Pointer<Summary> | undefined) =>
-    table.change<Pointer<Summary>>(pointerOf(name), next);
+    table.change<Pointer<Summary>>({ pk: name, sk: version }, next);
 
   await change((now) => (now?.draft === draft ? undefined : { ...retiring(now, now?.draft), draft }));
   await table.putMany(Object.entries(pages).map(([sk, page]) => ({ ...page, pk: draft, sk })));
@@ -51,21 +69,24 @@ export async function publishSnapshot<Summary, Page extends object>(
     if (now?.draft !== draft) return retiring(now, draft);
     return { ...retiring(now, now.previous), summary, current: draft, previous: now.current, draft: undefined };
   }))!;
-  await table.put({ ...NEWEST, id: randomUUID() });
+  await announce(table);
   if (stale.length === 0) return;
   for (const partition of stale) await table.remove(await table.query(partition));
   await change((now) => ({ ...now, stale: now?.stale?.filter((partition) => !stale.includes(partition)) ?? [] }));
 }
 
-/** Nothing may be publishing under the name. */
-export async function removeSnapshot(table: Table, name: string): Promise<void> {
-  const pointer = await table.get<Pointer<unknown>>(pointerOf(name));
-  if (!pointer) return;
-  const { current, previous, draft, stale = [] } = pointer;
-  for (const partition of [current, previous, draft, ...stale])
-    if (partition) await table.remove(await table.query(partition));
-  await table.remove([pointer]);
-  await table.put({ ...NEWEST, id: randomUUID() });
+/** All but those of `kept`, or none if that version has none. Nothing may be publishing under the name. */
+export async function removeSnapshots(table: Table, name: string, kept?: string): Promise<void> {
+  const pointers = await table.query<Pointer<unknown>>(name);
+  const mayGo = kept === undefined || pointers.some(({ sk, current }) => sk === kept && current);
+  for (const { pk, sk, current, previous, draft, stale = [] } of pointers.filter(({ sk }) => mayGo && sk !== kept)) {
+    const partitions = [current, previous, draft, ...stale].filter((partition) => partition !== undefined);
+    // Readers must find it gone before its pages go.
+    await table.change<Pointer<unknown>>({ pk, sk }, () => ({ stale: partitions }));
+    for (const partition of partitions) await table.remove(await table.query(partition));
+    await table.remove([{ pk, sk }]);
+  }
+  await announce(table, (names) => names.filter((each) => each !== name));
 }
 
 /** A snapshot's pages never change, and its partition's name is never used again. The size is in characters of JSON. */
@@ -74,24 +95,30 @@ const pagesRead = new LRUCache<string, object[]>({
   sizeCalculation: (pages, key) => key.length + JSON.stringify(pages).length,
 });
 
-/** The pages whose names begin with `prefix`, in order of name, all from one snapshot. Callers share them: change none. */
+/**
+ * The pages whose names begin with `prefix`, in order of name, all from one snapshot: that of the first of `versions`
+ * that has one, or else the one that has replaced them. Callers share the pages: change none.
+ */
 export async function readSnapshot<Summary, Page extends object>(
   table: Table,
   name: string,
+  versions: string[],
   prefix = "",
 ): Promise<Snapshot<Summary, Page> | undefined> {
-  for (let pointer = await table.get<Pointer<Summary>>(pointerOf(name)); pointer?.current; ) {
-    const { current, summary } = pointer;
+  for (;;) {
+    const pointers = (await table.query<Pointer<Summary>>(name)).filter(({ current }) => current);
+    const chosen = versions.flatMap((version) => pointers.filter(({ sk }) => sk === version))[0] ?? pointers[0];
+    if (!chosen) return undefined;
+    const [current, summary] = [chosen.current!, chosen.summary!];
     const key = `${current} ${prefix}`;
     const known = pagesRead.get(key);
-    if (known) return { summary: summary!, pages: [...known] as Page[] };
+    if (known) return { summary, pages: [...known] as Page[] };
     const pages = (await table.query<Page>(current, { prefix })).map(fieldsOf);
-    pointer = await table.get<Pointer<Summary>>(pointerOf(name));
+    const pointer = await table.get<Pointer<Summary>>({ pk: name, sk: chosen.sk });
     // Two snapshots may have come while the pages were read, and the second removes this one.
     if (pointer?.current === current || pointer?.previous === current) {
       pagesRead.set(key, [...pages]);
-      return { summary: summary!, pages };
+      return { summary, pages };
     }
   }
-  return undefined;
 }

@@ -161,9 +161,9 @@ describe("a deployed forecast", () => {
         totals: areas.map(({ slug }) => ({ slug, days })),
       };
     };
-    const source = { table: session.stores.predictions, dataset: "racing", places: "own" as const };
+    const source = { stores: session.stores, dataset: "racing", places: "own" as const };
     const publish = (published: Published) =>
-      publishSnapshot(source.table, "forecast#racing", published.summary, pagesFor(published));
+      publishSnapshot(session.stores.predictions, "forecast#racing", "v1", published.summary, pagesFor(published));
     await publish(snapshot(0));
     const seen = new Set<string>();
     let publishing = true;

@@ -65,7 +65,7 @@ export function NoModel({ predictor, kinds, files, example }: Need): VNode {
       </Empty>
     );
   }
-  if (own.some(({ aliases }) => aliases.staging)) {
+  if (own.some(({ aliases, training }) => aliases.staging && !training)) {
     return (
       <Empty title={`A ${predictor} model waits to be promoted`} command={`streetcast models promote ${predictor}`}>
         It has passed the gate, and promotion is manual.

@@ -5,12 +5,11 @@ import { assumedGrid, parseLevels, quantileFields, quantileOf } from "../../lear
 import { chooseDataset } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
 import { covariateNotice, effectFields, effectShape } from "../../series/covariates/answers.ts";
-import { snapshotName } from "../../series/output.ts";
 import { partsInReply } from "../../series/paging.ts";
 import { quantilesParameter as quantiles } from "../../series/quantile-parameter.ts";
-import { keptUntilPublished } from "../../serving/published.ts";
+import { keptUntilPublished, readPublished } from "../../serving/published.ts";
 import { route } from "../../serving/route.ts";
-import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
+import type { Snapshot } from "../../stores/snapshots.ts";
 import { floorTo, formatTime, HOUR, hourOf, MINUTE, parseLocal } from "../../time/clock.ts";
 import {
   type DemandSummary,
@@ -65,7 +64,7 @@ async function read<Page extends object>(
   name: string,
   prefix: string,
 ): Promise<Snapshot<DemandSummary, Page>> {
-  const snapshot = await readSnapshot<DemandSummary, Page>(stores.predictions, snapshotName("demand", name), prefix);
+  const snapshot = await readPublished<DemandSummary, Page>(stores, { predictor: "demand", dataset: name }, prefix);
   if (snapshot) return snapshot;
   throw new NotFoundError(
     `No demand has been predicted for "${name}" yet. Drop trips or counts, and let training end.`,

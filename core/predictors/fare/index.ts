@@ -26,7 +26,7 @@ export const fare: Predictor<FareStatistics> = {
     await refreshOnline(history, stores.lake, stores.online, settings.fare.onlineDays);
     await refreshOffline(history, stores.lake);
   },
-  publish: (_history, _model, { stores }) => retryWaitingBatches(stores),
+  onceServing: ({ stores }) => retryWaitingBatches(stores),
   hourly: ({ stores }) => retryWaitingBatches(stores),
   served: servedQuotes,
   logs: [QUOTE_LOG],

@@ -6,7 +6,7 @@ import { parseLevels } from "../../learning/quantiles.ts";
 import { covariateNotice } from "../../series/covariates/answers.ts";
 import { partsInReply } from "../../series/paging.ts";
 import type { RouteRequest } from "../../serving/route.ts";
-import type { Table } from "../../stores/table.ts";
+import type { Stores } from "../../stores/stores.ts";
 import { DAY, formatDate, parseLocal } from "../../time/clock.ts";
 import { NEAR_DAYS } from "./bands.ts";
 import { readArea, readZone, type Summary, type ZoneForecast } from "./pages.ts";
@@ -50,7 +50,7 @@ export const zoneAnswerSchema = answerSchema.extend({
 export type ZoneAnswer = z.output<typeof zoneAnswerSchema>;
 
 export interface Source {
-  table: Table;
+  stores: Stores;
   dataset: string;
   places: PlaceKind | null;
 }
@@ -115,12 +115,12 @@ function predictionsOf(
 }
 
 export async function answerForArea(
-  { table, dataset, places }: Source,
+  { stores, dataset, places }: Source,
   asked: AskedDays & { borough: string; zone?: string | undefined },
   headers: RouteRequest<unknown>["headers"] = {},
 ): Promise<AreaAnswer> {
   const [slug, levels] = [slugOf(asked.borough), parseLevels(asked.quantiles)];
-  const found = await readArea(table, dataset, slug);
+  const found = await readArea(stores, dataset, slug);
   if (!found) throw nothingYet(dataset);
   const { summary } = found;
   const area = summary.areas.find((each) => each.slug === slug);
@@ -163,10 +163,10 @@ export async function answerForArea(
 }
 
 export async function answerForZone(
-  { table, dataset, places }: Source,
+  { stores, dataset, places }: Source,
   asked: AskedDays & { zone_id: string; history_days: number },
 ): Promise<ZoneAnswer> {
-  const found = await readZone(table, dataset, canonicalPlace(asked.zone_id, places ?? "own") ?? "");
+  const found = await readZone(stores, dataset, canonicalPlace(asked.zone_id, places ?? "own") ?? "");
   if (!found) throw nothingYet(dataset);
   const { summary, pages } = found;
   const detail = pages[0];

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { snapshotName } from "../../series/output.ts";
 import { pagesOf } from "../../series/paging.ts";
-import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
-import type { Table } from "../../stores/table.ts";
+import { readPublished } from "../../serving/published.ts";
+import type { Snapshot } from "../../stores/snapshots.ts";
+import type { Stores } from "../../stores/stores.ts";
 import type { Amounts, ZoneId } from "./records.ts";
 import { type Area, slugOf } from "./zones.ts";
 
@@ -70,12 +70,12 @@ export function pagesFor({ zones, totals }: Published): Record<string, BoroughPa
 
 /** At least the zones and totals of that area, all from one published forecast. */
 export async function readArea(
-  table: Table,
+  stores: Stores,
   dataset: string,
   slug: string,
 ): Promise<{ summary: Summary; zones: ZoneForecast[]; totals: AreaTotals[] } | undefined> {
   const prefix = slug === "all" || slug === "bronx_si" ? "area#" : areaPrefix(slug);
-  const snapshot = await readSnapshot<Summary, BoroughPage>(table, snapshotName("forecast", dataset), prefix);
+  const snapshot = await readPublished<Summary, BoroughPage>(stores, { predictor: "forecast", dataset }, prefix);
   return (
     snapshot && {
       summary: snapshot.summary,
@@ -86,9 +86,9 @@ export async function readArea(
 }
 
 export function readZone(
-  table: Table,
+  stores: Stores,
   dataset: string,
   id: ZoneId,
 ): Promise<Snapshot<Summary, ZoneDetail> | undefined> {
-  return readSnapshot(table, snapshotName("forecast", dataset), zonePage(id));
+  return readPublished(stores, { predictor: "forecast", dataset }, zonePage(id));
 }

@@ -37,7 +37,7 @@ async function sourceOf(services: Services, asked: string | undefined): Promise<
   const { dataset, places } = await chooseDataset(services, "forecast", {
     asked: asked || (await withTrips(services)),
   });
-  return { table: services.stores.predictions, dataset, places };
+  return { stores: services.stores, dataset, places };
 }
 
 export const routes = [

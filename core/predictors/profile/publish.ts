@@ -2,7 +2,7 @@ import type { Model } from "../../learning/model.ts";
 import type { History } from "../../panel/history.ts";
 import type { Services } from "../../registry/services.ts";
 import { getJson } from "../../stores/lake.ts";
-import { publishSnapshot } from "../../stores/snapshots.ts";
+import { publishSnapshot, snapshotName } from "../../stores/snapshots.ts";
 import type { Stores } from "../../stores/stores.ts";
 import { newestItem } from "./batches.ts";
 import { comingExamples } from "./examples.ts";
@@ -57,5 +57,5 @@ export async function publishProfile(history: History, model: Model, { stores }:
     files: files.length,
     newest_file_at: files.length > 0 ? new Date(files.at(-1)!.dropped_at).toISOString() : null,
   };
-  await publishSnapshot(stores.predictions, profileKeys.snapshot(history.dataset), summary, pages);
+  await publishSnapshot(stores.predictions, snapshotName("profile", history.dataset), model.version, summary, pages);
 }

@@ -71,7 +71,6 @@ export const profileKeys = {
   datasets: "batched-datasets",
   batchItems: (dataset: string) => `batches#${dataset}`,
   fitItems: (dataset: string) => `batch-fits#${dataset}`,
-  snapshot: (dataset: string) => `profile#${dataset}`,
   weekPage: (zone: number | string) => `week#${zone}#`,
   zonesPage: "zones",
 };

@@ -2,9 +2,10 @@ import * as z from "zod";
 import { NotFoundError } from "../../errors.ts";
 import { chooseDataset, servedDatasets } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
+import { readPublished } from "../../serving/published.ts";
 import { route } from "../../serving/route.ts";
 import { getJson } from "../../stores/lake.ts";
-import { readSnapshot, type Snapshot } from "../../stores/snapshots.ts";
+import type { Snapshot } from "../../stores/snapshots.ts";
 import { fieldsOf } from "../../stores/table.ts";
 import { newestItem } from "./batches.ts";
 import {
@@ -60,9 +61,9 @@ async function read<Page extends object>(
   page: string,
 ): Promise<Snapshot<z.output<typeof served>, Page>> {
   const { dataset: name } = await chooseDataset(services, "profile", { asked });
-  const snapshot = await readSnapshot<ProfileSummary, Page>(
-    services.stores.predictions,
-    profileKeys.snapshot(name),
+  const snapshot = await readPublished<ProfileSummary, Page>(
+    services.stores,
+    { predictor: "profile", dataset: name },
     page,
   );
   if (snapshot) return { summary: { dataset: name, ...snapshot.summary }, pages: snapshot.pages };

@@ -77,7 +77,7 @@ it.each(Object.keys(PUBLICATIONS))(
     const [predictor, summary, pages] = PUBLICATIONS[path];
     const publish = async (dataset, rows, model_version) => {
       await serve(predictor, dataset, rows);
-      await publishSnapshot(stores.predictions, `${predictor}#${dataset}`, { ...summary, model_version }, pages);
+      await publishSnapshot(stores.predictions, `${predictor}#${dataset}`, "v1", { ...summary, model_version }, pages);
     };
     await publish("village", 1, "v1");
     await publish("town", 10, "v1");

@@ -55,6 +55,7 @@ async function train(force = false, beforeFits = async () => {}) {
   const startFitter = async () => ({ ...fitter, fit, async [Symbol.asyncDispose]() {} });
   for (const { task } of tasks) await runFitTask(task, { ...services, lake: stores.lake, startFitter });
   await registerAndGate(step, services);
+  await publishStep(step, services);
   await finishRun(step, stores);
   return (await listVersions(stores.catalog, ID, 1))[0];
 }

@@ -19,7 +19,7 @@ it("throws a failure only once the writes under way have ended, and starts no mo
 it("keeps serving a snapshot when the next one's writer dies, and later removes what that left", async () => {
   const partitions = {};
   const table = memoryTable(partitions);
-  const publish = (store, name) => publishSnapshot(store, "forecast", name, { a: { name }, b: { name } });
+  const publish = (store, name) => publishSnapshot(store, "forecast", "v1", name, { a: { name }, b: { name } });
   const dying = {
     ...table,
     putMany: (items) => table.putMany([items[0]]).then(() => Promise.reject(new Error("died"))),
@@ -27,7 +27,7 @@ it("keeps serving a snapshot when the next one's writer dies, and later removes 
 
   await publish(table, "first");
   await expect(publish(dying, "lost")).rejects.toThrow("died");
-  expect(await readSnapshot(table, "forecast")).toEqual({
+  expect(await readSnapshot(table, "forecast", ["v1"])).toEqual({
     summary: "first",
     pages: [{ name: "first" }, { name: "first" }],
   });

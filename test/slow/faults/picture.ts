@@ -42,7 +42,7 @@ export async function itemsOf({ connection, resources }: RunningStack, table: st
 async function tableEntries(stack: RunningStack, table: string): Promise<Entry[]> {
   const items = await itemsOf(stack, table);
   // How often the same thing was published may differ, so the edition before the current one is left out.
-  const earlier = new Set(items.flatMap(({ sk, previous }) => (sk === "edition" ? previous : [])));
+  const earlier = new Set(items.flatMap(({ previous }) => previous ?? []));
   const streamedTrips = new Map<string, Entry>();
   const entries = items.flatMap(({ pk, previous: _, ...item }): Entry[] => {
     if (pk === "lease" || earlier.has(pk)) return [];

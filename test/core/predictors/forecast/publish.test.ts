@@ -165,12 +165,16 @@ it("is published again when a day is completed, and not for the hours of one tha
 describe("a horizon of 120 days", () => {
   const long = parseSettings({ forecast: { horizonDays: 120 } });
   const items: Partitions = {};
-  const source = { table: memoryTable(items), dataset: "green", places: "tlc" as const };
+  const source = {
+    stores: { catalog: memoryTable(), predictions: memoryTable(items) },
+    dataset: "green",
+    places: "tlc" as const,
+  };
   const weekly: Counts = (day) => ({ 74: day % 7 < 5 ? 100 : 50, 65: 40 });
 
   beforeAll(async () => {
     await using history = await historyOfFiles([trips(0, 70, weekly)], long);
-    const stores = { lake: folderLake(join(folder, "long")), predictions: source.table };
+    const stores = { lake: folderLake(join(folder, "long")), ...source.stores };
     await forecast.publish!(history, await uncorrected(history), { stores } as never);
   });
 

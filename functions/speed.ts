@@ -1,7 +1,5 @@
-import { parseReadingEvents } from "../core/intake/events.ts";
-import { quarantineEvents } from "../core/panel/streamed.ts";
 import { bufferedArchive, lakeArchive } from "../core/predictors/speed/archive.ts";
-import { streamSpeeds } from "../core/predictors/speed/stream.ts";
+import { takeReadingEvents } from "../core/predictors/speed/take-events.ts";
 import { type Duck, openDuck } from "../core/stores/duck.ts";
 import { kinesisHandler } from "./wiring/handlers.ts";
 import { logger, services } from "./wiring/services.ts";
@@ -14,21 +12,6 @@ const archive = bufferedArchive(services, async (dataset, batch) => {
 });
 
 export const handler = kinesisHandler(async (records) => {
-  const { readings, refused } = parseReadingEvents(
-    records.map(({ data }) => data),
-    services.settings,
-    Date.now(),
-  );
-  await quarantineEvents(
-    services.stores.lake,
-    refused,
-    records.map(({ id }) => id),
-  );
-  const taken = await streamSpeeds(readings, services, archive);
-  logger.appendKeys({
-    taken,
-    repeated: readings.length - taken,
-    refused: refused.length,
-    rss_mb: Math.round(process.memoryUsage.rss() / 2 ** 20),
-  });
+  const counts = await takeReadingEvents(records, services, archive);
+  logger.appendKeys({ ...counts, rss_mb: Math.round(process.memoryUsage.rss() / 2 ** 20) });
 });

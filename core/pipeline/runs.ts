@@ -93,8 +93,8 @@ export async function requestTraining(
   await ensureRunning(stores, record!);
 }
 
-async function secondsToWait({ asked_at, started_at }: RunRecord, { stores, settings }: Services): Promise<number> {
-  const [waited, quietIn] = [Date.now() - started_at, asked_at + 1000 * settings.training.settleSeconds - Date.now()];
+async function secondsToWait({ asked_at, started_at }: RunRecord, stores: Stores, quiet: number): Promise<number> {
+  const [waited, quietIn] = [Date.now() - started_at, asked_at + 1000 * quiet - Date.now()];
   if (quietIn > 0 && waited < LONGEST_WAIT.forQuiet) return Math.ceil(quietIn / 1000);
   if (waited >= LONGEST_WAIT.forFilesInHand) return 0;
   const busy =
@@ -106,10 +106,11 @@ async function secondsToWait({ asked_at, started_at }: RunRecord, { stores, sett
 export async function settleRun(
   { dataset, run }: RunStep,
   services: Services,
+  quietSeconds = services.settings.training.settleSeconds,
 ): Promise<RunStep & { waitSeconds: number; predictors: PredictorStep[] }> {
   const { catalog } = services.stores;
   const known = await readRun(catalog, dataset);
-  const waitSeconds = known?.run === run ? await secondsToWait(known, services) : 0;
+  const waitSeconds = known?.run === run ? await secondsToWait(known, services.stores, quietSeconds) : 0;
   if (waitSeconds > 0) return { dataset, run, waitSeconds, predictors: [] };
   const record = await catalog.change<RunRecord>(runKey(dataset), (now) => {
     if (now?.run !== run) return undefined;

@@ -1,42 +1,48 @@
-import { existsSync } from "node:fs";
-import { copyFile, mkdir, readdir, readFile, rm, stat, writeFile } from "node:fs/promises";
+import { randomUUID } from "node:crypto";
+import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
+import { InputError } from "../errors.ts";
 import type { DescribedObject, Lake } from "./lake.ts";
 
+const UNFINISHED = ".streetcast-unfinished";
+
+function unlessAbsent(error: NodeJS.ErrnoException): undefined {
+  if (["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG"].includes(error.code!)) return undefined;
+  throw error;
+}
+
+/** A bucket in a folder. As in S3, a reader finds an object whole or not at all. */
 export function folderLake(root: string): Lake {
-  const pathOf = (key: string): string => join(root, key);
-  const describe = async (key: string): Promise<DescribedObject> => {
-    const { size, mtimeMs } = await stat(pathOf(key));
-    return { key, bytes: size, modified: mtimeMs, etag: "", metadata: {} };
-  };
-  const roomFor = async (key: string): Promise<string> => {
-    await mkdir(dirname(pathOf(key)), { recursive: true });
-    return pathOf(key);
-  };
+  function pathOf(key: string): string {
+    if (key.split("/").includes("..")) throw new InputError(`${key} cannot be kept in a folder: it has "..".`);
+    return join(root, key);
+  }
+  async function describe(key: string): Promise<DescribedObject | undefined> {
+    const found = await stat(pathOf(key)).catch(unlessAbsent);
+    return found?.isFile() ? { key, bytes: found.size, modified: found.mtimeMs, etag: "", metadata: {} } : undefined;
+  }
+  async function write(key: string, fill: (path: string) => Promise<void>): Promise<void> {
+    const folder = dirname(pathOf(key));
+    const draft = join(folder, randomUUID() + UNFINISHED);
+    await mkdir(folder, { recursive: true });
+    await fill(draft);
+    await rename(draft, pathOf(key));
+  }
   return {
-    put: async (key, body) => writeFile(await roomFor(key), body),
-    upload: async (key, path) => copyFile(path, await roomFor(key)),
-    get: async (key) => (existsSync(pathOf(key)) ? readFile(pathOf(key)) : undefined),
-    describe: async (key) => (existsSync(pathOf(key)) ? describe(key) : undefined),
-    async download(key, path) {
-      if (!existsSync(pathOf(key))) return undefined;
-      await copyFile(pathOf(key), path);
-      return describe(key);
-    },
+    put: (key, body) => write(key, (draft) => writeFile(draft, body)),
+    upload: (key, path) => write(key, (draft) => copyFile(path, draft)),
+    copy: (from, to) => write(to, (draft) => copyFile(pathOf(from), draft)),
+    get: (key) => readFile(pathOf(key)).catch(unlessAbsent),
+    describe,
+    download: (key, path) => copyFile(pathOf(key), path).then(() => describe(key), unlessAbsent),
     async list(prefix) {
-      const folder = dirname(pathOf(`${prefix}_`));
-      if (!existsSync(folder)) return [];
-      const keys = (await readdir(folder, { recursive: true, withFileTypes: true }))
-        .filter((entry) => entry.isFile())
-        .map((entry) => relative(root, join(entry.parentPath, entry.name)));
-      return Promise.all(
-        keys
-          .filter((key) => key.startsWith(prefix))
-          .sort()
-          .map(describe),
-      );
+      const options = { recursive: true, withFileTypes: true } as const;
+      const keys = ((await readdir(dirname(pathOf(`${prefix}_`)), options).catch(unlessAbsent)) ?? [])
+        .filter((entry) => entry.isFile() && !entry.name.endsWith(UNFINISHED))
+        .map((entry) => relative(root, join(entry.parentPath, entry.name)))
+        .filter((key) => key.startsWith(prefix));
+      return (await Promise.all(keys.sort().map(describe))).filter((object) => object !== undefined);
     },
-    copy: async (from, to) => copyFile(pathOf(from), await roomFor(to)),
     async remove(keys) {
       await Promise.all(keys.map((key) => rm(pathOf(key), { force: true })));
     },

@@ -1,0 +1,83 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import type { RunStep } from "../pipeline/runs.ts";
+import { SCORE_FOLDER } from "../predictors/fare/batch-records.ts";
+import { folderLake } from "../stores/folder-lake.ts";
+import type { DescribedObject, Lake } from "../stores/lake.ts";
+import { memoryTable } from "../stores/memory-table.ts";
+import type { Queue } from "../stores/queue.ts";
+import type { QueueName, Stores } from "../stores/stores.ts";
+import type { HostState } from "./state.ts";
+
+/** The drop bucket: it keeps each upload's metadata, and announces every change. */
+function dropBucket(files: Lake, { uploads }: HostState, queue: Stores["queue"]): Lake {
+  const announce = (name: QueueName, key: string): Promise<void> => queue(name).send({ detail: { object: { key } } });
+  async function created(key: string, metadata: Record<string, string> = {}): Promise<void> {
+    uploads[key] = { ...(await files.describe(key))!, modified: Date.now(), etag: randomUUID(), metadata };
+    await announce(key.startsWith(SCORE_FOLDER) ? "scoreQueue" : "ingestQueue", key);
+  }
+  const describe = (key: string): DescribedObject | undefined =>
+    Object.hasOwn(uploads, key) ? uploads[key] : undefined;
+  return {
+    get: files.get,
+    describe: async (key) => describe(key),
+    download: async (key, path) => (await files.download(key, path)) && describe(key),
+    list: async (prefix) => (await files.list(prefix)).flatMap(({ key }) => describe(key) ?? []),
+    put: (key, body) => files.put(key, body).then(() => created(key)),
+    upload: (key, path, metadata) => files.upload(key, path).then(() => created(key, metadata)),
+    copy: (from, to) => files.copy(from, to).then(() => created(to)),
+    async remove(keys) {
+      await files.remove(keys);
+      for (const key of keys) {
+        delete uploads[key];
+        if (!key.startsWith(SCORE_FOLDER)) await announce("ingestQueue", key);
+      }
+    },
+  };
+}
+
+/** A stack's stores, with the buckets in a folder and the rest in `state`. `onWork` is called whenever work is left for a host. */
+export function folderStores(folder: string, state: HostState, onWork: () => void = () => {}): Stores {
+  function queue<Message>(name: QueueName): Queue<Message> {
+    state.queues[name] ??= [];
+    const waiting = state.queues[name] as Message[];
+    return {
+      async send(message) {
+        waiting.push(structuredClone(message));
+        onWork();
+      },
+      retryIn: async () => {},
+      depth: async () => waiting.length,
+      async drain(take) {
+        const taken = [...waiting];
+        for (const message of taken) await take(message).then(() => waiting.shift());
+        return taken.length;
+      },
+    };
+  }
+  return {
+    drop: dropBucket(folderLake(join(folder, "drop")), state, queue),
+    lake: folderLake(join(folder, "lake")),
+    streamFailures: folderLake(join(folder, "stream-failures")),
+    catalog: memoryTable(state.catalog),
+    online: memoryTable(state.online),
+    predictions: memoryTable(state.predictions),
+    jobs: queue("jobsQueue"),
+    queue,
+    workflow: {
+      async start(name, input) {
+        if (!(name in state.runs)) state.runs[name] = input as RunStep;
+        onWork();
+      },
+      stateOf: async (name) => (state.runs[name] ? "running" : name in state.runs ? "ended" : "absent"),
+    },
+    tokens: { read: async () => ({ ...state.tokens }), write: async (tokens) => void Object.assign(state, { tokens }) },
+    stream: (name) => ({
+      async put(records) {
+        state.streams[name] ??= [];
+        for (const record of records) state.streams[name].push({ ...record, id: randomUUID() });
+        onWork();
+      },
+    }),
+  };
+}

@@ -69,6 +69,7 @@ export function folderStores(folder: string, state: HostState, onWork: () => voi
         if (!(name in state.runs)) state.runs[name] = input as RunStep;
         onWork();
       },
+      stop: async (name) => void Object.assign(state.runs, { [name]: null }),
       stateOf: async (name) => (state.runs[name] ? "running" : name in state.runs ? "ended" : "absent"),
     },
     tokens: { read: async () => ({ ...state.tokens }), write: async (tokens) => void Object.assign(state, { tokens }) },

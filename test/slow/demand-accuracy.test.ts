@@ -1,17 +1,13 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { run } from "../e2e/stack.ts";
+import { realDataFor } from "./real-data.ts";
 
-const COUNTS = join(
-  process.env.STREETCAST_REAL_DATA ?? "../shared/data",
-  "taxi/yellow/zone_hourly_2024-01_2024-03.parquet",
-);
+const COUNTS = realDataFor("the accuracy of demand", "taxi/yellow/zone_hourly_2024-01_2024-03.parquet");
 const CLI = join(import.meta.dirname, "../../bin/streetcast.ts");
-if (!existsSync(COUNTS)) console.warn(`Skipped the demand backtest: ${COUNTS} is absent.`);
 
-describe.skipIf(!existsSync(COUNTS))("demand on the yellow hourly counts, from 2024-03-11", () => {
+describe.skipIf(!COUNTS)("demand on the yellow hourly counts, from 2024-03-11", () => {
   let scores: Map<number, Record<string, number>>;
 
   // Scored from the written rows and the original counts, with none of the pipeline's own scoring.

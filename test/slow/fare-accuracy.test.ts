@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
@@ -9,9 +9,10 @@ import { fare } from "../../core/predictors/fare/index.ts";
 import { BACKTEST_COLUMNS, backtestRows } from "../../core/predictors/fare/records.ts";
 import { tableOf } from "../../core/stores/parquet.ts";
 import { parseLocal } from "../../core/time/clock.ts";
+import { realDataFor } from "./real-data.ts";
 import { showScores } from "./scores.ts";
 
-const TAXI = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi");
+const TAXI = realDataFor("the accuracy of fares", "taxi");
 
 const filesIn = (folder: string, pattern: RegExp) =>
   readdirSync(join(TAXI, folder))
@@ -27,7 +28,7 @@ const backtestOf = (paths: string[], from: string) =>
     startFitter: startLocalFitter,
   });
 
-describe.skipIf(!existsSync(TAXI))("fares on real trips (skipped unless STREETCAST_REAL_DATA holds them)", () => {
+describe.skipIf(!TAXI)("fares on real trips", () => {
   it("meets the targets on green taxis from 2024-01-01", async () => {
     await using result = await backtestOf(filesIn("green", /_202[34]-/), "2024-01-01");
     await tableOf(result.history.duck, "quotes", BACKTEST_COLUMNS, backtestRows(result.predicted));

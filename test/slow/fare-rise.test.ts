@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { realData } from "../../bench/harness/real-data.ts";
 import { startStack } from "../e2e/stack.ts";
+import { realDataFor } from "./real-data.ts";
 
-const green = realData("taxi/green");
+const green = realDataFor("the fare rise", "taxi/green");
 
 // New York's taxi fares rose on 2022-12-19.
 it("notices the fare rise, and no ordinary month, and recovers with a new model", async ({ skip }) => {

@@ -1,4 +1,4 @@
-import { existsSync, globSync } from "node:fs";
+import { globSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../cli/fitter.ts";
@@ -11,9 +11,10 @@ import type { Target } from "../../core/predictors/forecast/measures.ts";
 import { boroughSums, totalsOf } from "../../core/predictors/forecast/totals.ts";
 import { areasOf, zonesOf } from "../../core/predictors/forecast/zones.ts";
 import { parseLocal } from "../../core/time/clock.ts";
+import { realDataFor } from "./real-data.ts";
 import { showScores } from "./scores.ts";
 
-const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");
+const GREEN = realDataFor("the accuracy of forecasts", "taxi/green");
 
 /** By area: the bias of its totals, and how often their intervals held, both in percent. */
 async function scoreTotals({ history, predicted, model }: Backtest, target: Target) {
@@ -33,7 +34,7 @@ async function scoreTotals({ history, predicted, model }: Backtest, target: Targ
   });
 }
 
-describe.skipIf(!existsSync(GREEN))("forecasts of green taxis (skipped unless STREETCAST_REAL_DATA holds them)", () => {
+describe.skipIf(!GREEN)("forecasts of green taxis", () => {
   it.each([
     { history: "20 months", files: "*.parquet", from: "2023-09-01", trips: 21.0, revenue: 28.7 },
     { history: "6 months", files: "*2023-*.parquet", from: "2023-07-03", trips: 22.3, revenue: 30.3 },

@@ -1,12 +1,12 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { duck, lines, read, readPath, referenceFrom } from "../core/intake/reading.ts";
+import { realDataFor } from "./real-data.ts";
 
-const DATA = process.env.STREETCAST_REAL_DATA ?? "../shared/data";
+const DATA = realDataFor("the reading of real files", ".");
 const real = (name, options) => readPath(join(DATA, name), { key: name, ...options });
 
-describe.skipIf(!existsSync(DATA))("real files (skipped unless STREETCAST_REAL_DATA holds them)", () => {
+describe.skipIf(!DATA)("real files", () => {
   const tlcShapes = () => referenceFrom(join(DATA, "taxi/reference/taxi_zones.zip"));
 
   it.each(["2023-01", "2023-02"])("green %s keeps what a plain query keeps", async (month) => {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { realData } from "../../bench/harness/real-data.ts";
 import { JAMS, METR_LA, speedScores } from "../../bench/harness/speed-backtest.ts";
+import { realDataFor } from "./real-data.ts";
 import { showScores } from "./scores.ts";
 
 async function targetsOf(file, from, settings) {
@@ -15,7 +16,7 @@ function expectHonestIntervals({ coverage, winkler, constant_winkler }) {
   expect.soft(winkler).toBeLessThanOrEqual(0.8 * constant_winkler);
 }
 
-describe.skipIf(!realData("traffic"))("real roads (skipped unless STREETCAST_REAL_DATA holds them)", () => {
+describe.skipIf(!realDataFor("the accuracy of speeds", "traffic"))("real roads", () => {
   it("stays within 0.02 mph of the best public result on METR-LA, over every target that has a reading", async () => {
     const targets = await targetsOf(METR_LA.file, METR_LA.from, {});
     expect(targets.map(({ baseline }) => baseline.mae.toFixed(2))).toEqual(["3.63", "4.40", "5.65"]);

@@ -1,17 +1,16 @@
-import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { writeSampleFiles } from "../../../core/sample/sample-files.ts";
 import { type Duck, sqlText } from "../../../core/stores/duck.ts";
+import { realDataFor } from "../real-data.ts";
 
-const GREEN = join(process.env.STREETCAST_REAL_DATA ?? "../shared/data", "taxi/green");
+const GREEN = realDataFor("the real green trips, for which generated ones stand in", "taxi/green");
 
 // Upper Manhattan has half of the green trips. Each file starts a training, and one borough's takes a quarter of the time.
 const ZONES = [41, 42, 43, 74, 75, 166];
 
 async function monthlyFiles(folder: string): Promise<string[]> {
-  if (existsSync(GREEN)) return ["01", "02", "03"].map((month) => join(GREEN, `green_tripdata_2023-${month}.parquet`));
-  console.warn(`Skipped the real green trips, since ${GREEN} is absent: generated ones stand in.`);
+  if (GREEN) return ["01", "02", "03"].map((month) => join(GREEN, `green_tripdata_2023-${month}.parquet`));
   const size = { until: "2023-03-09", tripDays: 67, tripsPerDay: 4000, readingDays: 1, profileFiles: 1 };
   return (await writeSampleFiles(join(folder, "generated"), size)).trips;
 }

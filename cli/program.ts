@@ -30,15 +30,8 @@ export async function runCommand(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: "user" });
 }
 
-/** Runs the command line, and gives its exit code: 0 for success, 2 for refused input or usage, 1 for the rest. */
-export async function main(args: string[]): Promise<number> {
-  // A reader such as `head` that has seen enough is no failure.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
-  // What was started on a stack goes on there.
-  process.once("SIGINT", () => {
-    process.stderr.write("\nInterrupted.\n");
-    process.exit(130);
-  });
+/** Runs a command, and gives its exit code: 0 for success, 2 for refused input or usage, 1 for the rest. */
+export async function exitCodeOf(args: string[]): Promise<number> {
   try {
     await runCommand(args);
     return Number(process.exitCode ?? 0);
@@ -50,4 +43,16 @@ export async function main(args: string[]): Promise<number> {
     process.stderr.write(`${red("error:")} ${detail}\n`);
     return error instanceof InputError ? 2 : 1;
   }
+}
+
+/** The command line, as a process of its own. */
+export function main(args: string[]): Promise<number> {
+  // A reader such as `head` that has seen enough is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
+  // What was started on a stack goes on there.
+  process.once("SIGINT", () => {
+    process.stderr.write("\nInterrupted.\n");
+    process.exit(130);
+  });
+  return exitCodeOf(args);
 }

@@ -5,6 +5,7 @@ import type { Services } from "../core/registry/services.ts";
 import type { Log } from "../core/stores/context.ts";
 import { awsStores } from "../core/stores/stores.ts";
 import { connectToStack, type RunningStack, type StackOptions } from "./stack.ts";
+import { surroundings } from "./surroundings.ts";
 import { note } from "./terminal/output.ts";
 
 /** A command's hold on a running stack. */
@@ -20,8 +21,7 @@ const log: Log = {
   warn: (message, detail) => note(`warning: ${message}${detail?.reason ? `: ${detail.reason}` : ""}`),
 };
 
-export function sessionOn(stack: RunningStack): Session {
-  const stores = awsStores(stack.resources, stack.connection);
+export function sessionOn(stack: RunningStack, stores = awsStores(stack.resources, stack.connection)): Session {
   const token = async (): Promise<string> => {
     const tokens = await stores.tokens.read();
     const found = tokens.default ?? Object.values(tokens)[0];
@@ -51,5 +51,6 @@ export function sessionOn(stack: RunningStack): Session {
 }
 
 export async function openSession(options: StackOptions = {}): Promise<Session> {
-  return sessionOn(await connectToStack(options));
+  const host = surroundings.getStore()?.host;
+  return host ? sessionOn(host.stack, host.stores) : sessionOn(await connectToStack(options));
 }

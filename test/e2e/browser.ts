@@ -42,15 +42,3 @@ export async function watchedPage(browser, url, options = {}) {
   );
   return { page, problems };
 }
-
-/**
- * Leaves the page during a first training, and comes back. An open page may ask between a model's promotion and its first
- * predictions. It shows that 404 as an empty state, but the browser logs it as an error.
- */
-export async function whileAway(page, work) {
-  const url = page.url();
-  await page.goto("about:blank");
-  const result = await work();
-  await page.goto(url);
-  return result;
-}

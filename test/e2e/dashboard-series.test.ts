@@ -4,14 +4,14 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { launchChromium, watchedPage, whileAway } from "./browser.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
+import { launchChromium, watchedPage } from "./browser.ts";
 import { dashboardIn, numberIn } from "./dashboard-page.ts";
-import { startStack, type TestStack } from "./stack.ts";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 const POINT = { pickup_latitude: "lat", pickup_longitude: "lon" };
 
-let stack: TestStack;
+let stack: TestHost;
 let browser: Browser;
 let page: Page;
 let problems: string[] = [];
@@ -19,19 +19,18 @@ let api: Client;
 const { settled, shows, card, rowsOf, open, downloaded } = dashboardIn(() => page);
 
 beforeAll(async () => {
-  stack = await startStack({
+  stack = await startHost({
     modules: [join(import.meta.dirname, "../../examples/dropoffs/index.ts")],
     predictors: ["forecast", "demand", "dropoffs"],
     forecast: { horizonDays: 30 },
     demand: { stepMinutes: 15, horizonHours: 48 },
-    training: { settleSeconds: 1 },
     datasets: {
       bikes: { columns: { ...POINT, pickup_time: "unlocked", pickup_place: "dock", pickup_name: "name" } },
       scooters: { columns: { ...POINT, pickup_time: "started" }, h3Resolution: 8 },
       ferry: { columns: { time: "hour", pickups: "riders" } },
     },
   });
-  const token = (await stack.streetcast("token")).stdout.trim();
+  const { token } = stack;
   api = createClient({ url: stack.apiUrl, token });
   browser = await launchChromium();
   ({ page, problems } = await watchedPage(browser, stack.dashboardUrl, { timezoneId: "Pacific/Honolulu" }));
@@ -53,7 +52,7 @@ describe("with trips through June 2025", () => {
     const size = { tripDays: 22, tripsPerDay: 400, readingDays: 1, profileFiles: 1 };
     const { zones, trips } = await writeSampleFiles(join(stack.home, "given"), size);
     await writeFile(zones, (await readFile(zones, "utf8")).replace("Copper Market", MARKUP));
-    await whileAway(page, () => stack.json("drop", zones, ...trips, "--wait"));
+    await stack.json("drop", zones, ...trips, "--wait");
   });
 
   it("ranks the declared predictor's series, charts the chosen one, and keeps it over a reload", async () => {

@@ -4,16 +4,17 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { launchChromium, watchedPage, whileAway } from "./browser.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
+import { launchChromium, watchedPage } from "./browser.ts";
 import { dashboardIn, numberIn } from "./dashboard-page.ts";
-import { run, startStack, type TestStack } from "./stack.ts";
+import { run } from "./stack.ts";
 
 const VIEWS = ["Forecast", "Demand", "Roads", "Fares", "Models", "Data"];
 const MARKUP = "<img src=x onerror=alert(1)>";
 const FORMULA = "=1+1 Market";
 const SOON = { timeout: 90_000, interval: 200 };
 
-let stack: TestStack;
+let stack: TestHost;
 let browser: Browser;
 let page: Page;
 let problems: string[] = [];
@@ -22,8 +23,8 @@ let api: Client;
 let files: SampleFiles;
 
 beforeAll(async () => {
-  stack = await startStack({ training: { settleSeconds: 1 } });
-  token = (await stack.streetcast("token")).stdout.trim();
+  stack = await startHost();
+  token = stack.token;
   api = createClient({ url: stack.apiUrl, token });
   browser = await launchChromium();
   // Far from the data's own zone, so that a time shown by the browser's clock would be noticed.
@@ -109,7 +110,8 @@ describe("with data", () => {
     );
     await writeFile(apart, ["tpep_pickup_datetime,pickup_zip,dropoff_zip,fare_amount", ...trips].join("\n"));
     const dropped = [files.zones, ...files.trips, files.readings, ...files.profile, refused, apart];
-    expect((await whileAway(page, () => stack.streetcast("drop", ...dropped, "--wait"))).code).toBe(2);
+    // The page stays open through the first trainings, and must meet no error.
+    expect((await stack.streetcast("drop", ...dropped, "--wait")).code).toBe(2);
   });
 
   it("switches data sets, and ranks the zones while there are no shapes", async () => {

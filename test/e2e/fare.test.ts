@@ -1,8 +1,9 @@
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { type Session, sessionOn } from "../../cli/session.ts";
+import type { Session } from "../../cli/session.ts";
 import { lookUpOnline } from "../../core/panel/feature-store/online.ts";
 import type { IdentifiedTrip } from "../../core/panel/feature-store/online-stream.ts";
 import { updatePanel, withHistory } from "../../core/panel/update.ts";
@@ -15,7 +16,7 @@ import { DAY, formatTime, MINUTE } from "../../core/time/clock.ts";
 import { pythonWith } from "../../localstack/python.ts";
 import { csvOf, trip } from "../core/panel/feature-store/trips.ts";
 import { meterFare, START, townTrips } from "../core/predictors/fare/town.ts";
-import { startStack, type TestStack } from "./stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
 const PATH = "/serving-endpoints/taxi-fare-model/invocations";
 const ROW = { pickup_zip: "10003", dropoff_zip: "10008", tpep_pickup_datetime: "2026-03-04T08:10:00" };
@@ -25,12 +26,12 @@ const FILED = TOWN.filter(({ pickupTime }) => pickupTime < END);
 const SOON = { timeout: 60_000, interval: 200 };
 
 const duck = await openDuck();
-let stack: TestStack;
+let stack: TestHost;
 let session: Session;
 
 beforeAll(async () => {
-  stack = await startStack({ predictors: ["fare"], training: { settleSeconds: 1 } });
-  session = sessionOn(stack);
+  stack = await startHost({ predictors: ["fare"] });
+  session = stack.session;
 });
 afterAll(async () => {
   await stack?.stop();
@@ -141,13 +142,11 @@ describe("the fare endpoint", () => {
   it("serves the real databricks-sdk", async () => {
     const folder = join(import.meta.dirname, "databricks");
     const input = JSON.stringify({ host: stack.apiUrl, token: await session.token(), row: ROW });
+    const python = await pythonWith(join(folder, "requirements.txt"));
     // No profile, proxy or cloud credentials of the user's may take the client anywhere but to the stack.
-    const options = { input, env: { HOME: duck.folder }, encoding: "utf8", stdio: "pipe" } as const;
-    const output = execFileSync(
-      await pythonWith(join(folder, "requirements.txt")),
-      ["-B", join(folder, "query.py")],
-      options,
-    );
+    const asking = promisify(execFile)(python, ["-B", join(folder, "query.py")], { env: { HOME: duck.folder } });
+    asking.child.stdin.end(input);
+    const { stdout: output } = await asking;
     const answer = await quoteOf();
     expect(JSON.parse(output)).toEqual({
       predictions: new Array(4).fill([answer]),

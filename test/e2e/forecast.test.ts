@@ -2,7 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { type Session, sessionOn } from "../../cli/session.ts";
+import type { Session } from "../../cli/session.ts";
 import { type AreaAnswer, answerForArea, type ZoneAnswer } from "../../core/predictors/forecast/answers.ts";
 import { type Published, pagesFor } from "../../core/predictors/forecast/pages.ts";
 import { NO_AMOUNTS } from "../../core/predictors/forecast/records.ts";
@@ -10,7 +10,7 @@ import { areasOf, withGroups } from "../../core/predictors/forecast/zones.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { publishSnapshot } from "../../core/stores/snapshots.ts";
-import { startStack, type TestStack } from "./stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
 type Row = Record<string, number | string>;
 
@@ -18,7 +18,7 @@ const AMOUNTS = Object.keys(NO_AMOUNTS);
 
 let folder: string;
 let files: SampleFiles;
-let stack: TestStack;
+let stack: TestHost;
 let session: Session;
 let all: AreaAnswer;
 
@@ -43,8 +43,8 @@ beforeAll(async () => {
   folder = await mkdtemp(join(tmpdir(), "streetcast-forecast-"));
   // April to June, of which the stack gets April and May.
   files = await writeSampleFiles(folder, { tripDays: 91, tripsPerDay: 500, readingDays: 1, profileFiles: 0 });
-  stack = await startStack({ predictors: ["forecast"] });
-  session = sessionOn(stack);
+  stack = await startHost({ predictors: ["forecast"] });
+  session = stack.session;
   await stack.json("drop", files.zones, ...files.trips.slice(0, 2), "--wait");
   all = await session.api("/predictions/all");
 });
@@ -54,7 +54,7 @@ afterAll(async () => {
   await rm(folder, { recursive: true, force: true });
 });
 
-describe("a deployed forecast", () => {
+describe("a published forecast", () => {
   it("equals the first window of a backtest that also has the later files", async () => {
     const out = join(folder, "backtest.parquet");
     await stack.json("backtest", "forecast", files.zones, ...files.trips, "--from", "2025-06-01", "--out", out);
@@ -115,8 +115,7 @@ describe("a deployed forecast", () => {
     ["all?from=June", 400, /YYYY-MM-DD/],
     ["all?days=two", 400, /from 1 to 7/],
   ])("refuses /predictions/%s with %i, and says why", async (path, status, message) => {
-    const headers = { authorization: `Bearer ${await session.token()}` };
-    const response = await fetch(`${stack.apiUrl}/predictions/${path}`, { headers });
+    const response = await stack.get(`/predictions/${path}`);
     expect([response.status, await response.json()]).toMatchObject([
       status,
       { message: expect.stringMatching(message) },

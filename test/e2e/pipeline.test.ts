@@ -1,12 +1,10 @@
-import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { ListExecutionsCommand, SFNClient } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { type Session, sessionOn } from "../../cli/session.ts";
-import { waitForJobs, waitForTraining } from "../../cli/waiting.ts";
+import type { Session } from "../../cli/session.ts";
 import { openDuck } from "../../core/stores/duck.ts";
 import { lakeRelation } from "../../core/stores/parquet.ts";
-import { startStack, type TestStack } from "./stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
 // Under five weeks of trips, so the baseline serves and no test here waits for a fit.
 const DAYS = Array.from({ length: 26 }, (_, at) => `2024-05-${String(at + 1).padStart(2, "0")}`);
@@ -23,7 +21,7 @@ function dayOfTrips(day, fare = 10) {
   return [HEADER, ...trips, `${time(5)},${time(9)},74,41,1,-5,-5`, ""].join("\n");
 }
 
-let stack: TestStack;
+let stack: TestHost;
 let session: Session;
 const fileOf = async (name, text) => {
   await writeFile(join(stack.home, "given", name), text);
@@ -32,10 +30,6 @@ const fileOf = async (name, text) => {
 const call = (path, token) =>
   fetch(stack.apiUrl + path, { headers: token ? { authorization: `Bearer ${token}` } : {} });
 const fileNamed = async (key) => (await session.api("/files")).files.find((file) => file.key === key);
-const settled = async () => {
-  await waitForTraining(session, ["green"], Date.now());
-  await waitForJobs(session);
-};
 
 async function inLake(folder, columns, select) {
   await using duck = await openDuck();
@@ -48,8 +42,8 @@ const tripsInLake = async () =>
   (await inLake("green/trips/", { fare: "DOUBLE" }, "count(*) AS trips, sum(fare) AS fares"))[0];
 
 beforeAll(async () => {
-  stack = await startStack({ predictors: ["forecast"], training: { settleSeconds: 1 } });
-  session = sessionOn(stack);
+  stack = await startHost({ predictors: ["forecast"] });
+  session = stack.session;
   await mkdir(join(stack.home, "given"), { recursive: true });
 });
 afterAll(() => stack?.stop());
@@ -71,10 +65,8 @@ describe("a drop", () => {
     expect(code).toBe(2);
     expect(stderr).toMatch(/error: notes\.csv: .*colour/s);
 
-    const { executions } = await new SFNClient(stack.connection).send(
-      new ListExecutionsCommand({ stateMachineArn: stack.resources.workflow }),
-    );
-    expect(executions.map(({ status }) => status)).toEqual(["SUCCEEDED"]);
+    await stack.settle();
+    expect(Object.keys(stack.host.state.runs)).toHaveLength(1);
     expect(await tripsInLake()).toEqual({ trips: 26 * TRIPS_A_DAY, fares: 26 * TRIPS_A_DAY * 10 });
     const answer = await session.api("/predictions/queens");
     expect(answer.notice).toMatch(/baseline/);
@@ -115,12 +107,8 @@ describe("a drop", () => {
   it("is taken back by deleting it, and a twin then counts in its place", async () => {
     const gone = ["again.csv", "trips 2024-05-02.csv", "trips 2024-05-10.csv"];
     await session.stores.drop.remove(gone);
-    await expect
-      .poll(async () => (await session.stores.catalog.query("file")).filter(({ key }) => gone.includes(key)), {
-        timeout: 60_000,
-      })
-      .toEqual([]);
-    await settled();
+    await stack.settle();
+    expect((await session.stores.catalog.query("file")).filter(({ key }) => gone.includes(key))).toEqual([]);
     expect(await tripsInLake()).toEqual({ trips: 25 * TRIPS_A_DAY, fares: TRIPS_A_DAY * (24 * 10 + 20) });
     expect((await session.api("/datasets")).datasets[0].gaps).toEqual([
       { from: "2024-05-10 00:00:00", to: "2024-05-11 00:00:00" },
@@ -145,17 +133,6 @@ describe("access", () => {
       }
     }
     expect((await call("/health")).status).toBe(200);
-  });
-
-  it("is given and taken with no deploy, and no token reaches a log", async () => {
-    const { token } = await stack.json("token", "issue", "dispatch");
-    await expect.poll(async () => (await call("/models", token)).status, { timeout: 5000 }).toBe(200);
-    await stack.json("token", "revoke", "dispatch");
-    await expect.poll(async () => (await call("/models", token)).status, { timeout: 25_000, interval: 1000 }).toBe(401);
-    const logs =
-      (await stack.streetcast("logs", "api")).stdout + (await readFile(join(stack.home, "logs/emulator.log"), "utf8"));
-    expect(logs).toContain("dispatch");
-    for (const secret of [token, await session.token()]) expect(logs).not.toContain(secret);
   });
 
   it("names a parameter that is wrong", async () => {

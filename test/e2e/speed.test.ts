@@ -1,8 +1,6 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { GetRecordsCommand, GetShardIteratorCommand, KinesisClient, ListShardsCommand } from "@aws-sdk/client-kinesis";
-import { NodeHttpHandler } from "@smithy/node-http-handler";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { SPEED_RECORD, type SpeedRecord } from "../../core/predictors/speed/records.ts";
 import type { SensorsAnswer, SpeedsAnswer } from "../../core/predictors/speed/routes.ts";
@@ -10,28 +8,26 @@ import { sensorStore } from "../../core/predictors/speed/sensor-store.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck } from "../../core/stores/duck.ts";
 import { lakeRelation } from "../../core/stores/parquet.ts";
-import { awsStores, type Stores } from "../../core/stores/stores.ts";
+import type { Stores } from "../../core/stores/stores.ts";
 import { MINUTE } from "../../core/time/clock.ts";
 import { decodeRecord } from "../core/predictors/speed/avro-reader.ts";
-import { startStack, type TestStack } from "./stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
 const DATASET = "sample-roads";
 const SENSOR = "SAMPLE_101_1";
 /** Midnight in Los Angeles, where the dropped file ends and the replayed one begins. */
 const CUT = Date.UTC(2025, 6, 1, 7);
 
-let stack: TestStack;
+let stack: TestHost;
 let stores: Stores;
 let folder: string;
 let files: SampleFiles;
-let token: string;
 
 beforeAll(async () => {
   folder = await mkdtemp(join(tmpdir(), "streetcast-speed-"));
   files = await writeSampleFiles(folder, { tripDays: 1, readingDays: 10, sensors: 4 });
-  stack = await startStack({ predictors: ["speed"] });
-  stores = awsStores(stack.resources, stack.connection);
-  token = (await stack.streetcast("token")).stdout.trim();
+  stack = await startHost({ predictors: ["speed"] });
+  stores = stack.session.stores;
 });
 
 afterAll(async () => {
@@ -40,7 +36,7 @@ afterAll(async () => {
 });
 
 const eventually = <Value>(check: () => Promise<Value>) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
-const get = (path: string) => fetch(stack.apiUrl + path, { headers: { authorization: `Bearer ${token}` } });
+const get = (path: string) => stack.get(path);
 const answer = async <Answer = SpeedsAnswer>(path: string) => (await (await get(path)).json()) as Answer;
 const newest = async (id: string) => (await answer(`/speeds/${encodeURIComponent(id)}`)).predictions?.[0];
 const event = (sensor_id: string, timestamp: number, speed = 55) =>
@@ -59,17 +55,8 @@ const comparable = (records: object[]) =>
     .sort();
 
 async function outputStream(): Promise<SpeedRecord[]> {
-  const client = new KinesisClient({ ...stack.connection, requestHandler: new NodeHttpHandler() });
-  const StreamName = stack.resources.trafficPredictions;
-  const { Shards } = await client.send(new ListShardsCommand({ StreamName }));
-  const records = [];
-  for (const { ShardId } of Shards!) {
-    const { ShardIterator } = await client.send(
-      new GetShardIteratorCommand({ StreamName, ShardId, ShardIteratorType: "TRIM_HORIZON" }),
-    );
-    records.push(...(await client.send(new GetRecordsCommand({ ShardIterator }))).Records!);
-  }
-  return records.map(({ Data }) => decodeRecord(Data!));
+  await stack.settle();
+  return stack.host.state.streams.trafficPredictions.map(({ data }) => decodeRecord(data));
 }
 
 it("answers from dropped files alone, with each sensor's place", async () => {
@@ -84,7 +71,7 @@ it("answers from dropped files alone, with each sensor's place", async () => {
   expect((await stack.streetcast("speeds", "nobody")).code).toBe(2);
 });
 
-it("streams the backtest's predictions to Kinesis, the lake and the API", async () => {
+it("streams the backtest's predictions to the output stream, the lake and the API", async () => {
   const out = join(folder, "backtest.parquet");
   await stack.json("replay", files.replay.readings, "--speed", "max");
   await stack.json(

@@ -32,6 +32,12 @@ export async function run(command: string, args: string[], env = process.env, cw
   return { code, stdout, stderr };
 }
 
+export async function documentOf<Document>(streetcast: TestStack["streetcast"], args: string[]): Promise<Document> {
+  const { code, stdout, stderr } = await streetcast(...args, "--json");
+  if (code !== 0) throw new Error(`streetcast ${args.join(" ")} exited with ${code}:\n${stderr}`);
+  return JSON.parse(stdout);
+}
+
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
@@ -58,11 +64,7 @@ export async function startStack(settings: SettingsInput = {}, cli = CLI): Promi
   await writeFile(env.STREETCAST_CONFIG, JSON.stringify(settings));
 
   const streetcast = (...args: string[]): Promise<Outcome> => run(process.execPath, [cli, ...args], env);
-  async function json<Document>(...args: string[]): Promise<Document> {
-    const { code, stdout, stderr } = await streetcast(...args, "--json");
-    if (code !== 0) throw new Error(`streetcast ${args.join(" ")} exited with ${code}:\n${stderr}`);
-    return JSON.parse(stdout);
-  }
+  const json = <Document>(...args: string[]): Promise<Document> => documentOf(streetcast, args);
   async function stop(): Promise<void> {
     if (!kept) await json("down");
     await rm(folder, { recursive: true, force: true });

@@ -2,10 +2,9 @@
 import { startLocalFitter } from "../cli/fitter.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import type { Predicted } from "../core/learning/model.ts";
-import { predictSpan } from "../core/learning/predict-span.ts";
 import { scoresOf } from "../core/learning/scores.ts";
 import { FEATURE_COLUMNS } from "../core/panel/feature-store/declarations.ts";
-import { type Backtest, backtest } from "../core/pipeline/backtest.ts";
+import { backtest } from "../core/pipeline/backtest.ts";
 import { predictorNamed } from "../core/predictors/index.ts";
 import { parseLocal } from "../core/time/clock.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
@@ -31,14 +30,6 @@ function uncorrected(all: Predicted[]): number {
   return scoresOf(plain, 0.95).wape!;
 }
 
-/** The same examples, with no shocks, holiday windows or combination, and no allocation to whole counts. */
-function unadjusted({ predictor, history, model, predicted }: Backtest, from: string): Promise<Predicted[]> {
-  history.settings.forecast.concentrate = false;
-  const first = { ...model, statistics: { ...(model.statistics as object), method: 1 } };
-  const targetModels = ofTrips(predicted).map(({ targetModel }) => targetModel);
-  return predictSpan(predictor, history, targetModels, first, { from: parseLocal(from), to: Infinity });
-}
-
 async function routeFare(withWindows: boolean): Promise<number> {
   const fare = predictorNamed("fare");
   const targetModels: typeof fare.targetModels = async (history) => {
@@ -62,8 +53,7 @@ else {
     await using result = await backtestOf(each, predictor);
     const { wape, baseline } = scoresOf(ofTrips(result.predicted), 0.95);
     measured(`${each.name}: WAPE of the simple baseline`, baseline.wape!, "%");
-    measured(`${each.name}: of smoothing, or the profile`, uncorrected(await unadjusted(result, each.from)), "%");
-    measured(`${each.name}: with shocks, holiday windows and the combination`, uncorrected(result.predicted), "%");
+    measured(`${each.name}: of smoothing, or the profile`, uncorrected(result.predicted), "%");
     measured(`${each.name}: with the fitted models`, wape!, "%");
   }
   for (const withWindows of SMALL ? [] : [false, true])

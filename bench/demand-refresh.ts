@@ -13,7 +13,7 @@ import { openHistory } from "../core/panel/open.ts";
 import { DEMAND, demand } from "../core/predictors/demand/index.ts";
 import { demandPublication } from "../core/predictors/demand/pages.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
-import { layoutOf, type SeriesStatistics } from "../core/series/layout.ts";
+import type { Layout } from "../core/series/layout.ts";
 import { newestFrame } from "../core/series/load.ts";
 import { refreshOf } from "../core/series/publish.ts";
 import { openDuck } from "../core/stores/duck.ts";
@@ -41,8 +41,8 @@ async function compare(paths: string[], rounds: number): Promise<void> {
     lake,
     folder: FOLDER,
   });
-  await using model = await loadModel<SeriesStatistics>(lake, FOLDER, final, "bench");
-  const layout = layoutOf(DEMAND, model.statistics);
+  await using model = await loadModel<Layout>(lake, FOLDER, final, "bench");
+  const layout = model.statistics;
   const frame = await newestFrame(DEMAND, history, layout);
 
   await using opened = new AsyncDisposableStack();

@@ -3,7 +3,7 @@ import type { Predicted } from "../../core/learning/model.ts";
 import { DECILES, decilesOf, type QuantileScores, quantileTally } from "../../core/learning/quantile-scores.ts";
 import type { Backtest } from "../../core/pipeline/backtest.ts";
 import type { SeriesDeclaration } from "../../core/series/declaration.ts";
-import { layoutOf, type SeriesStatistics } from "../../core/series/layout.ts";
+import type { Layout } from "../../core/series/layout.ts";
 import { newestFrame } from "../../core/series/load.ts";
 import { shift } from "../../core/series/timeline.ts";
 import type { Chronos } from "./peer.ts";
@@ -30,9 +30,9 @@ export async function compare(
   chronos: Chronos,
   count: number,
 ): Promise<Comparison[]> {
-  const layout = layoutOf(declared, model.statistics as SeriesStatistics);
-  // The whole past, and nothing adjusted.
-  const frame = await newestFrame(declared, history, { ...layout, since: 0, method: 1 });
+  const layout = model.statistics as Layout;
+  // The whole past.
+  const frame = await newestFrame(declared, history, { ...layout, since: 0 });
   const { timeline } = frame;
   const stepAt = new Map([...timeline.time].map((time, at) => [time, at]));
   const observed = await history.covariates({ from: timeline.time[0]!, to: timeline.time.at(-1)! });

@@ -46,13 +46,13 @@ async function list(predictor: string | undefined, options: Options): Promise<vo
 async function show(predictor: string, name: string, options: Options): Promise<void> {
   const { session, id } = await open(predictor, options);
   const { lake, catalog } = session.stores;
-  const { version } = await resolveVersion(session.stores, id, name);
+  const { version, retired } = await resolveVersion(session.stores, id, name);
   const record = await readRecord(lake, id, version);
   if (!record) throw new Error(`The record of ${version} is missing from the lake.`);
   const moves = (await listMoves(catalog, id, 1000))
     .filter(({ from, to }) => from === version || to === version)
     .reverse();
-  options.json ? printJson({ ...record, moves }) : print(describeVersion(record, moves));
+  options.json ? printJson({ ...record, retired, moves }) : print(describeVersion({ ...record, retired }, moves));
 }
 
 const REPUBLISHED_WITHIN_MS = 120_000;

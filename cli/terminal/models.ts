@@ -64,8 +64,10 @@ function liveTable(models: ModelView[]): string[] {
 function remarksOn(model: ModelView): string[] {
   const { dataset, predictor, notice, too_thin, held, failure, aliases, live, moves } = model;
   const rolledBack = moves[0]?.by === BY_MONITORING ? moves[0] : undefined;
+  const retired = model.versions.find(({ version }) => version === model.version)?.retired;
   const waits = aliases.staging && aliases.staging !== aliases.prod;
   return [
+    retired && `${model.version} is retired: ${retired}. Its answers stand until a training replaces it.`,
     notice,
     too_thin,
     failure && `Its last training failed: ${failure}`,

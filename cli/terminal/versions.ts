@@ -14,7 +14,7 @@ export function versionsTable(models: ModelView[]): string {
       ALIASES.filter((alias) => aliases[alias] === each.version)
         .map((alias) => (alias === "prod" && held ? "prod (held)" : alias))
         .join(", "),
-      each.notice ? "baseline" : each.gate.passed ? "passed" : "refused",
+      each.retired ? "retired" : each.notice ? "baseline" : each.gate.passed ? "passed" : "refused",
       each.data.through?.slice(0, 16),
       describeScores(each),
     ]),
@@ -40,6 +40,7 @@ export function describeVersion(record: VersionRecord, moves: Move[]): string {
     `${predictor} ${version} on ${dataset}, made ${record.created_at} by code ${record.code_version}`,
     `Fitted on ${figure(data.rows)} rows of ${figure(data.files)} files${data.through ? `, from ${data.first ?? "the stream"} up to ${data.through}` : ""}`,
     record.training && `A ${record.training.kind}, because ${record.training.why}`,
+    record.retired && `It is retired: ${record.retired}.`,
     record.notice,
     targetModels.length > 0 &&
       `\n${table(["target model", "chosen", "last window: MAPE", "WAPE", "RMSE"], lastWindow)}`,

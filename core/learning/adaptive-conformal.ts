@@ -79,10 +79,9 @@ export function adaptIntervals(
   outcomes: Predicted[],
   level: number,
   paths: Record<string, FactorPath> = {},
-  first = 1,
 ): Record<string, FactorPath> {
   const tracks = Map.groupBy(outcomes, ({ targetModel }) => trackName(targetModel));
-  const moved = [...tracks].map(([name, own]) => [name, track(own, paths[name] ?? [[0, first]], level)]);
+  const moved = [...tracks].map(([name, own]) => [name, track(own, paths[name] ?? [[0, 1]], level)]);
   return { ...paths, ...Object.fromEntries(moved) };
 }
 

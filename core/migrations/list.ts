@@ -1,8 +1,10 @@
+import { conformalFactors } from "./conformal-factors.ts";
 import { fileIndexes } from "./file-indexes.ts";
 import { fileRuns } from "./file-runs.ts";
 import type { Migration } from "./migration.ts";
 import { panels } from "./panels.ts";
 import { placeTypes } from "./place-types.ts";
+import { retiredVersions } from "./retired-versions.ts";
 
 export const STORE_FORMAT = 3;
 
@@ -12,6 +14,8 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     fileRuns,
     fileIndexes,
     placeTypes,
+    retiredVersions,
+    conformalFactors,
     // It runs this release's own code, so it stays last.
     panels,
   ],

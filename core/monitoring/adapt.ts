@@ -2,18 +2,25 @@ import { adaptIntervals, currentFactors, type FactorPath } from "../learning/ada
 import { axisTimeOf, type Learner, tableOf } from "../learning/learner.ts";
 import { ENOUGH_EXAMPLES, predictSpan } from "../learning/predict-span.ts";
 import type { History } from "../panel/history.ts";
-import { readAliases, setConformalFactors } from "../registry/aliases.ts";
+import { setConformalFactors } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
+import type { ModelId } from "../registry/versions.ts";
 import { takeLease } from "../stores/lease.ts";
+import type { Key } from "../stores/table.ts";
 import { DAY, floorTo } from "../time/clock.ts";
 
 /** It belongs to the predictor, and so outlives each version. */
-interface Adaptation {
+export interface Adaptation {
   format: number;
   /** The end of the outcomes that have been taken in, on the predictor's axis. */
   through: number;
   paths: Record<string, FactorPath>;
 }
+
+export const adaptationKey = ({ dataset, predictor }: ModelId): Key => ({
+  pk: "adaptation",
+  sk: `${dataset}#${predictor}`,
+});
 
 // Of a larger arrival, only the newest days say anything of what comes next.
 const MOST_DAYS = 91;
@@ -27,7 +34,7 @@ export async function adapt(
   const { time } = history.watermark(tableOf(predictor));
   if (predictor.axis === "order" || time === null) return;
   const id = { dataset: history.dataset, predictor: predictor.name };
-  const key = { pk: "adaptation", sk: `${id.dataset}#${id.predictor}` };
+  const key = adaptationKey(id);
   await using _lease = await takeLease(stores.catalog, `${key.pk}#${key.sk}`);
   models.forgetAliases();
   const [model, stored] = [await models.serving(id.dataset, id.predictor), await stores.catalog.get<Adaptation>(key)];
@@ -45,8 +52,7 @@ export async function adapt(
     enough: ENOUGH_EXAMPLES,
     unfinished: true,
   });
-  const inherited = (await readAliases(stores.catalog, id))?.widening[model.version];
-  const paths = adaptIntervals(outcomes, settings.intervalLevel, stored?.paths, inherited);
+  const paths = adaptIntervals(outcomes, settings.intervalLevel, stored?.paths);
   // The factors first: after a death between the two, the same outcomes give the same factors again.
   await setConformalFactors(stores.catalog, id, currentFactors(paths));
   await stores.catalog.put({ ...key, format: 1, through: to, paths } satisfies Adaptation & typeof key);

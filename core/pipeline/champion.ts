@@ -32,7 +32,7 @@ async function scoreVersion(
 ): Promise<Champion | undefined> {
   const { history, validation, targetModels } = data;
   const id = { dataset: history.dataset, predictor: predictor.name };
-  await using model = await loadVersion(stores.lake, id, version);
+  await using model = await loadVersion(stores, id, version);
   if (model.notice) return undefined;
   for (const targetModel of targetModels) model.assertServes(targetModel);
   const record = await readRecord(stores.lake, id, version);
@@ -45,7 +45,7 @@ async function scoreVersion(
   // If it has seen the window, its validation fit, which stopped short of its own, stands in for it.
   const hasSeen = validation.end - model.fittedThrough < LEAST_UNSEEN_SHARE * (validation.end - validation.gateFrom);
   await using standIn = hasSeen
-    ? await loadVersion(stores.lake, id, version, "validationFit").catch(unlessUnusable)
+    ? await loadVersion(stores, id, version, "validationFit").catch(unlessUnusable)
     : undefined;
   const judged = standIn ?? model;
   return {

@@ -42,8 +42,8 @@ async function storePredictions(
   services: Services,
   stored?: string,
 ): Promise<string> {
-  const { factors, widening } = (await readAliases(services.stores.catalog, { dataset, predictor: predictor.name }))!;
-  const adapted = factors ? shortHash(JSON.stringify(sortedByKey(factors))) : (widening[model.version] ?? 1);
+  const { factors } = (await readAliases(services.stores.catalog, { dataset, predictor: predictor.name }))!;
+  const adapted = factors ? shortHash(JSON.stringify(sortedByKey(factors))) : 1;
   return withHistory(services, dataset, async (history) => {
     const mark = `${model.version} ${adapted} ${(await predictor.publishedFrom?.(history)) ?? history.fingerprint}`;
     if (mark !== stored) await predictor.publish?.(history, model, services);

@@ -26,8 +26,6 @@ export interface Aliases extends ModelId, Record<Alias, string | null> {
   interim?: string;
   /** The factors on the predictor's intervals that live coverage has called for, whichever version serves. */
   factors?: ConformalFactors;
-  /** By version: the one factor that the first release kept. It holds until `factors` does, and they start from it. */
-  widening: Record<string, number>;
   /** Of prod's data, for choosing among data sets. */
   rows: number;
   places: PlaceKind | null;
@@ -61,7 +59,7 @@ export const BY_MONITORING = "monitoring";
 
 const KEPT = { earlier: 10, moves: 10 };
 
-const aliasesKey = ({ dataset, predictor }: ModelId): Key => ({ pk: "aliases", sk: `${predictor}#${dataset}` });
+export const aliasesKey = ({ dataset, predictor }: ModelId): Key => ({ pk: "aliases", sk: `${predictor}#${dataset}` });
 const movesOf = ({ dataset, predictor }: ModelId): string => `moves#${dataset}#${predictor}`;
 
 export const isAlias = (name: string): name is Alias => ALIASES.includes(name as Alias);
@@ -96,13 +94,11 @@ function moved(now: Aliases, { alias, to, by, why, held = false, back, interim }
   const earlier = left
     .filter((version): version is string => version !== null && version !== to.version && version !== now.interim)
     .slice(0, KEPT.earlier);
-  const inherited = now.widening[now.prod ?? ""];
   return {
     ...next,
     ...(interim && { interim: to.version }),
     held,
     earlier,
-    widening: inherited ? { [to.version]: inherited } : {},
     rows: to.data.rows,
     places: to.data.places,
     time_zone: to.data.time_zone,
@@ -134,7 +130,7 @@ async function changeAliases(
 export async function moveAlias(catalog: Table, { unless, to, ...request }: MoveRequest): Promise<Aliases> {
   const { alias, held = false } = request;
   const { dataset, predictor, data } = to;
-  const none = { dev: null, staging: null, prod: null, held: false, earlier: [], widening: {}, moves: [] };
+  const none = { dev: null, staging: null, prod: null, held: false, earlier: [], moves: [] };
   const first: Aliases = {
     dataset,
     predictor,

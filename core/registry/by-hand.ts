@@ -23,9 +23,17 @@ export async function resolveVersion({ catalog }: Stores, id: ModelId, name: str
   );
 }
 
+async function resolveCandidate(stores: Stores, id: ModelId, name: string): Promise<VersionSummary> {
+  const found = await resolveVersion(stores, id, name);
+  if (!found.retired) return found;
+  throw new InputError(
+    `${found.version} is retired, and cannot serve again: ${found.retired}. \`streetcast train ${id.predictor}\` makes a new version.`,
+  );
+}
+
 async function move(stores: Stores, { verify, ...request }: MoveRequest & Reason): Promise<Aliases> {
   const { dataset, predictor, version } = request.to;
-  await using model = await loadVersion(stores.lake, request.to, version);
+  await using model = await loadVersion(stores, request.to, version);
   await verify?.(model);
   const aliases = await moveAlias(stores.catalog, request);
   if (request.alias === "prod") await stores.jobs.send({ job: "publish", dataset, predictor });
@@ -38,7 +46,7 @@ export async function promote(
   name: string,
   { alias, force, ...reason }: Reason & { alias: Alias; force?: boolean | undefined },
 ): Promise<Aliases> {
-  const to = await resolveVersion(stores, id, name);
+  const to = await resolveCandidate(stores, id, name);
   if (alias !== "dev" && !to.gate.passed) {
     const refusal = `The gate refused ${to.version}: ${reasonsOf(to.gate)}.`;
     if (to.gate.checks.some(({ check, passed }) => check === "export" && !passed))
@@ -62,7 +70,7 @@ export async function rollBack(
     throw new InputError(
       `No version of ${id.predictor} on ${id.dataset} served before this one, so there is nothing to go back to.`,
     );
-  const to = await resolveVersion(stores, id, target);
+  const to = await resolveCandidate(stores, id, target);
   if (!to.gate.passed && !to.notice)
     throw new InputError(
       `The gate refused ${to.version}. Use \`streetcast models promote --force\` if you mean to serve it.`,

@@ -4,7 +4,6 @@ import { trackName } from "../learning/adaptive-conformal.ts";
 import { type Bundle, type LoadedModel, loadModel, readStored } from "../learning/bundle.ts";
 import type { Model } from "../learning/model.ts";
 import type { Log } from "../stores/context.ts";
-import type { Lake } from "../stores/lake.ts";
 import type { Stores } from "../stores/stores.ts";
 import { MINUTE } from "../time/clock.ts";
 import { type Aliases, isAlias, readAliases } from "./aliases.ts";
@@ -12,11 +11,13 @@ import type { Models } from "./services.ts";
 import { BUNDLE_FILES, findVersion, folderOf, type ModelId } from "./versions.ts";
 
 export async function loadVersion(
-  lake: Lake,
+  { lake, catalog }: Stores,
   id: ModelId,
   version: string,
   kind: keyof typeof BUNDLE_FILES = "final",
 ): Promise<LoadedModel> {
+  const retired = (await findVersion(catalog, id, version))?.retired;
+  if (retired) throw new UnusableModelError(`${version} is retired: ${retired}.`);
   const folder = folderOf(id, version);
   const bundle = await readStored<Bundle>(lake, folder + BUNDLE_FILES[kind], (bytes) =>
     JSON.parse(bytes.toString("utf8")),
@@ -33,7 +34,7 @@ export function cachedModels(stores: Stores, log: Log): Models {
   const loaded = new LRUCache<string, LoadedModel, [ModelId, string]>({
     max: MOST_MODELS,
     ignoreFetchAbort: true,
-    fetchMethod: (_key, _stale, { context }) => loadVersion(stores.lake, ...context),
+    fetchMethod: (_key, _stale, { context }) => loadVersion(stores, ...context),
     dispose: (model) => void model[Symbol.asyncDispose](),
   });
   const broken = new LRUCache<string, true>({ max: 100, ttl: MINUTE / 2 });
@@ -46,9 +47,8 @@ export function cachedModels(stores: Stores, log: Log): Models {
 
   async function load<Statistics>(id: ModelId, version: string): Promise<Model<Statistics>> {
     const model = await loaded.forceFetch(folderOf(id, version), { context: [id, version] });
-    const { factors, widening } = (await aliasesOf(id)) ?? {};
-    const otherwise = widening?.[version] ?? 1;
-    return model.withFactors((targetModel) => factors?.[trackName(targetModel)] ?? otherwise) as Model<Statistics>;
+    const factors = (await aliasesOf(id))?.factors;
+    return model.withFactors((targetModel) => factors?.[trackName(targetModel)] ?? 1) as Model<Statistics>;
   }
 
   async function tryLoading<Statistics>(id: ModelId, version: string): Promise<Model<Statistics> | undefined> {

@@ -26,7 +26,7 @@ export interface Training {
   design: string;
 }
 
-/** A version as the catalog lists it. It is written once, and never changed. */
+/** A version as the catalog lists it. It is written once. */
 export interface VersionSummary extends ModelId {
   version: string;
   created_at: string;
@@ -45,6 +45,8 @@ export interface VersionSummary extends ModelId {
   };
   /** Absent from the first release's versions, which were all contests. */
   training?: Training;
+  /** Why it can no longer serve. An upgrade sets it, and nothing else of the version changes. */
+  retired?: string | undefined;
   gate: Verdict;
   /** Each feature's share, averaged over the target models. */
   importances: Record<string, number>;

@@ -83,7 +83,7 @@ export interface SeriesDeclaration {
   /** What examples count their horizon in, in milliseconds; the step by default. */
   horizonUnit?: number;
   /** By default, a multiple of the seasonal profile. */
-  scaling?(past: SeriesView, at: number, purpose: "fit" | "score"): Scaling;
+  scaling?(past: SeriesView, at: number): Scaling;
   sampling?: Sampling;
   /** In place of the defaults for counts. */
   model?: Partial<
@@ -94,6 +94,4 @@ export interface SeriesDeclaration {
   extras?(validated: Predicted[], series: SeriesInfo[]): unknown;
   /** Rows, pages and routes of its own. Without these it is served under /series. */
   output?: Output;
-  /** The step and horizon of versions that recorded none. */
-  unrecorded?: { stepMinutes: number; horizon: number };
 }

@@ -31,13 +31,7 @@ const adjustmentOf = ({ frame, band }: Task, origin: number): Adjustment | undef
 const viewOf = (task: Task, origin: number): PanelView => task.frame.viewAt(origin, adjustmentOf(task, origin));
 
 /** The one place where an example is made, for training, backtests and service. Undefined where nothing was known. */
-function exampleOf(
-  task: Task,
-  past: SeriesView,
-  at: number,
-  horizon: number,
-  purpose: "fit" | "score",
-): Example | undefined {
+function exampleOf(task: Task, past: SeriesView, at: number, horizon: number): Example | undefined {
   if (past.origin < 0) return undefined;
   const [{ declared, frame, target }, adjustment] = [task, adjustmentOf(task, past.origin)];
   // The baseline stays simple, so that validation and the gate judge the adjustment too.
@@ -48,7 +42,7 @@ function exampleOf(
   if (Number.isNaN(baseline)) return undefined;
   const { factor, uncertainty, effect, cause } = adjustment?.outlook(past.series, past.origin, at) ?? ORDINARY;
   const { time, exposure, step } = frame.timeline;
-  const scaling = (declared.scaling ?? multipleOfProfile)(past, at, purpose);
+  const scaling = (declared.scaling ?? multipleOfProfile)(past, at);
   const { offset = 0, scale = 1, weight, stratum } = scaling;
   const features: number[] = [];
   for (const feature of declared.features) features.push(...feature.values(past, at));
@@ -110,7 +104,7 @@ export function scoredExamples(task: Task, span: Span, enough = Infinity, unfini
       if (lot >= share) continue;
       const horizon = fixed ?? horizonOf(band, lot / share);
       const past = (panel ?? viewOf(task, shift(frame.timeline, at, -horizon))).of(target, each);
-      const next = exampleOf(task, past, at, horizon, "score");
+      const next = exampleOf(task, past, at, horizon);
       if (next) examples.add(next);
     }
   }
@@ -147,7 +141,7 @@ export function trainingExamples(task: Task, span: Span, pooled: boolean): Examp
       if (!(lot < 1)) return;
       const horizon = horizonOf(horizons, lot);
       const origin = shift(timeline, at, -horizon);
-      const next = frame.known[origin] && exampleOf(task, viewOf(task, origin).of(target, each), at, horizon, "fit");
+      const next = frame.known[origin] && exampleOf(task, viewOf(task, origin).of(target, each), at, horizon);
       if (next) examples.add({ ...next, weight: (sampling.weight(next) * Math.min(1, factor)) / chance });
     });
   }
@@ -168,7 +162,7 @@ export function comingExamples(task: Task): Examples {
   for (const each of series) {
     const past = panel.of(target, each);
     steps.forEach((at, ahead) => {
-      const next = exampleOf(task, past, at, band.first + ahead, "score");
+      const next = exampleOf(task, past, at, band.first + ahead);
       if (next) examples.add(next);
     });
   }

@@ -66,7 +66,7 @@ const totalOf = (all: Values[]): Values => ({
 });
 
 export function frameOf(
-  base: Pick<Source, "timeline" | "series" | "settings" | "method">,
+  base: Pick<Source, "timeline" | "series" | "settings">,
   known: Uint8Array,
   measures: Map<string, Values[]>,
   findsOpenings: boolean,

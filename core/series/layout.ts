@@ -10,18 +10,13 @@ export interface Layout {
   stepMinutes: number;
   /** In steps. */
   horizon: number;
-  /** How long after its origin an example is taken to be predicted. Null sees the newest steps whole. */
-  latenessMinutes: number | null;
+  /** How long after its origin an example is taken to be predicted. */
+  latenessMinutes: number;
   /** Where its expanding window starts, if it has one. */
   since?: number;
-  /** From 2 on, shocks are divided out of the history, and points are means. 1 if absent. */
-  method?: 1 | 2;
   /** What it has learned of covariates, if anything. */
   effects?: Effect[];
 }
-
-/** Versions from before layouts were recorded have null, or `since` alone. */
-export type SeriesStatistics = Partial<Layout> | null;
 
 export const stepOf = ({ stepMinutes }: Layout): number => stepMinutes * MINUTE;
 
@@ -39,16 +34,11 @@ export function newLayout(declared: SeriesDeclaration, history: History, end: nu
   while (step < DAY && (step % history.step !== 0 || DAY % step !== 0)) step += QUARTER_HOUR;
   return {
     format: 1,
-    method: 2,
     stepMinutes: step / MINUTE,
     horizon: Math.ceil((horizon * asked) / step),
     latenessMinutes: settings.allowedLateness.tripMinutes,
     ...(declared.since && { since: declared.since(settings, end) }),
   };
-}
-
-export function layoutOf({ unrecorded }: SeriesDeclaration, statistics: SeriesStatistics): Layout {
-  return { format: 1, latenessMinutes: null, ...unrecorded, ...statistics } as Layout;
 }
 
 /** Errors of different steps or horizons say nothing of each other. */

@@ -50,8 +50,7 @@ async function readFrame(declared: SeriesDeclaration, history: History, layout: 
   const [step, { settings, clock }] = [stepOf(layout), history];
   const named = Object.entries({ ...declared.targets, ...declared.inputs });
   const isLate = named.some(([, { reportedAtDropoff }]) => reportedAtDropoff) && history.has("trips");
-  const underWay =
-    isLate && layout.latenessMinutes !== null ? underWayMeasures(step, layout.latenessMinutes * MINUTE) : [];
+  const underWay = isLate ? underWayMeasures(step, layout.latenessMinutes * MINUTE) : [];
   const dense = await readDense(history, { measures: [...named.map(([, { sql }]) => sql), ...underWay], step, spans });
   const timeline = timelineOf(dense.time, step, clock, await holidaysFor(settings, history.dataset, history.timeZone));
   const known = dense.mask.map((covered, at) => (timeline.exposure[at] ? covered : 0));
@@ -72,7 +71,7 @@ async function readFrame(declared: SeriesDeclaration, history: History, layout: 
   );
   maskUnknown(named, measures, known);
   // A filter over an expanding window follows a zone that opens by itself.
-  return frameOf({ timeline, series, settings, method: layout.method }, known, measures, layout.since === undefined);
+  return frameOf({ timeline, series, settings }, known, measures, layout.since === undefined);
 }
 
 /** Reads as much history as the features of the span's steps need, and no more. It has room for `origins` too. */
@@ -85,14 +84,10 @@ export async function loadFrame(
 ): Promise<Frame> {
   const step = stepOf(layout);
   const [complete, reach] = [[...completeSpans(history, step, layout.since), ...origins], layout.horizon * step];
-  const adjusts = layout.method === 2;
   const spans =
-    layout.since === undefined
-      ? slidingWindow(complete, span, reach, adjusts ? SHOCK_WEEKS : 0)
-      : expandingWindow(complete, reach);
-  const name = JSON.stringify(["frame", declared.name, step, layout.latenessMinutes, layout.method, spans]);
+    layout.since === undefined ? slidingWindow(complete, span, reach, SHOCK_WEEKS) : expandingWindow(complete, reach);
+  const name = JSON.stringify(["frame", declared.name, step, layout.latenessMinutes, spans]);
   const frame = await history.cached(name, () => readFrame(declared, history, layout, spans));
-  if (!adjusts) return frame;
   return history.cached(name + JSON.stringify(layout.effects), async () => {
     const effects = layout.effects && (await learnedEffects(layout.effects, history, frame.timeline));
     return { ...frame, adjustments: adjustmentsOf(frame, Object.keys(declared.targets)[0]!, effects) };

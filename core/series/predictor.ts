@@ -10,16 +10,7 @@ import { DAY, floorTo, HOUR, MINUTE, type Span } from "../time/clock.ts";
 import { fitEffects } from "./covariates/fit-effects.ts";
 import type { SeriesDeclaration } from "./declaration.ts";
 import { scoredExamples, trainingExamples } from "./examples.ts";
-import {
-  areAlike,
-  bandsOf,
-  inHorizonUnits,
-  type Layout,
-  layoutOf,
-  newLayout,
-  type SeriesStatistics,
-  stepOf,
-} from "./layout.ts";
+import { areAlike, bandsOf, inHorizonUnits, type Layout, newLayout, stepOf } from "./layout.ts";
 import { loadFrame, newestFrame } from "./load.ts";
 import { type SeriesLog, standardLog } from "./log.ts";
 import { standardPublication } from "./pages.ts";
@@ -64,7 +55,7 @@ function servedQuery(
   };
 }
 
-function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
+function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
   const { name, title = name, learnsFrom = ["trips"], output, extras, coarsestStep = DAY } = declared;
   const log = output?.log ?? standardLog(name);
   const publication = output?.publication ?? standardPublication;
@@ -102,10 +93,9 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
       );
       return effects.length > 0 ? { ...layout, effects } : layout;
     },
-    covariatesOf: (statistics) => statistics?.effects?.map((effect) => effect.name) ?? [],
-    comparable: (statistics, history) => areAlike(layoutOf(declared, statistics), layoutNow(history)),
-    async examples(history, { targetModel, statistics, span, purpose, pool, enough, unfinished }) {
-      const layout = layoutOf(declared, statistics);
+    covariatesOf: (statistics) => statistics.effects?.map((effect) => effect.name) ?? [],
+    comparable: (statistics, history) => areAlike(statistics, layoutNow(history)),
+    async examples(history, { targetModel, statistics: layout, span, purpose, pool, enough, unfinished }) {
       const plan = (await plansOf(declared, history, layout)).find(
         (each) => each.targetModel.name === targetModel.name,
       );
@@ -133,8 +123,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
       },
     }),
     logs: [log],
-    servedQuery: async (history, span, statistics) =>
-      servedQuery(declared, log, history, span, layoutOf(declared, statistics)),
+    servedQuery: async (history, span, statistics) => servedQuery(declared, log, history, span, statistics),
     routes: output?.routes ?? [],
     ...(!output && { listing: { title, targets: Object.keys(declared.targets) } }),
     backtest: {
@@ -145,8 +134,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
           actual: "DOUBLE",
           ...quantileColumns(quantiles),
         },
-      async rows(predicted, { version, statistics }, history, quantiles) {
-        const layout = layoutOf(declared, statistics);
+      async rows(predicted, { version, statistics: layout }, history, quantiles) {
         const about = { version, stepMinutes: layout.stepMinutes, places: history.places, quantiles };
         if (!output?.backtest) return log.rows(predicted, about);
         return output.backtest.rows(predicted, about, (await newestFrame(declared, history, layout)).series);
@@ -156,7 +144,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<SeriesStatistics> {
 }
 
 /** All that the workflow, the backtest, monitoring and the API need, from a declaration. */
-export function seriesPredictor(declared: SeriesDeclaration): Predictor<SeriesStatistics>;
+export function seriesPredictor(declared: SeriesDeclaration): Predictor<Layout>;
 export function seriesPredictor<Statistics>(declared: OwnExamples<Statistics>): Predictor<Statistics>;
 export function seriesPredictor(declared: SeriesDeclaration | OwnExamples<unknown>): Predictor {
   const own: OwnExamples<unknown> = "examples" in declared ? declared : onPanel(declared);

@@ -9,7 +9,7 @@ import { causeOf } from "./covariates/effects.ts";
 import type { SeriesDeclaration } from "./declaration.ts";
 import { comingExamples } from "./examples.ts";
 import type { Frame } from "./frame.ts";
-import { layoutOf, type SeriesStatistics } from "./layout.ts";
+import type { Layout } from "./layout.ts";
 import { servingFrame } from "./load.ts";
 import type { Output, Refresh } from "./output.ts";
 import { plansOf } from "./target-models.ts";
@@ -19,10 +19,10 @@ import { shift } from "./timeline.ts";
 export async function refreshOf(
   declared: SeriesDeclaration,
   history: History,
-  model: Model<SeriesStatistics>,
+  model: Model<Layout>,
   given?: Frame,
 ): Promise<Refresh | undefined> {
-  const layout = layoutOf(declared, model.statistics);
+  const layout = model.statistics;
   const frame = given ?? (await servingFrame(declared, history, layout));
   const { timeline, newest } = frame;
   if (newest < 0) return undefined;
@@ -51,7 +51,7 @@ export async function publishRefresh(
   declared: SeriesDeclaration,
   { log, publication }: Required<Pick<Output, "log" | "publication">>,
   history: History,
-  model: Model<SeriesStatistics>,
+  model: Model<Layout>,
   services: Services,
 ): Promise<void> {
   const { dataset, places, duck } = history;

@@ -22,8 +22,6 @@ export interface Source {
   timeline: Timeline;
   series: SeriesInfo[];
   settings: Settings;
-  /** That of the layout of the version that it is read for. */
-  method?: number | undefined;
   /** The series after the last is their total. */
   trackOf(measure: string, series: number): Track;
   /** By filter: its states so far, from the origin -1 on. */
@@ -45,7 +43,6 @@ export class PanelView {
   readonly timeline: Timeline;
   readonly series: SeriesInfo[];
   readonly settings: Settings;
-  readonly method: number;
   readonly origin: number;
   readonly #source: Source;
 
@@ -53,7 +50,6 @@ export class PanelView {
     this.timeline = source.timeline;
     this.series = source.series;
     this.settings = source.settings;
-    this.method = source.method ?? 1;
     this.origin = origin;
     this.#source = source;
   }

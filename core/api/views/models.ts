@@ -29,6 +29,7 @@ const version = z.object({
     .object({ kind: z.enum(["contest", "refit", "baseline"]), why: z.string(), contest: z.string().optional() })
     .optional()
     .describe("Whether every candidate competed, or the choice of the version `contest` was refitted."),
+  retired: z.string().optional().describe("Why it can no longer serve. What it published stands until it is replaced."),
   gate: z.object({
     passed: z.boolean(),
     checks: z.array(z.object({ check: z.string(), passed: z.boolean(), detail: z.string() })),
@@ -137,7 +138,7 @@ async function viewModel(
     versions: serving && !newest.includes(serving) ? [...newest, serving] : newest,
     moves,
     live: {
-      widening: furthest ?? aliases.widening[prod ?? ""] ?? 1,
+      widening: furthest ?? 1,
       factors,
       signal: health?.signal ?? null,
       signals: health?.signals ?? [],

@@ -34,7 +34,6 @@ export const DEMAND: SeriesDeclaration = {
   splits: async (history, step) =>
     recentWeeksSplits("demand", await extentOf(history, step), step, history.settings.demand.historyWeeks),
   output: { log: DEMAND_LOG, publication: demandPublication, routes: demandRoutes },
-  unrecorded: { stepMinutes: 60, horizon: 24 },
 };
 
 export const demand = seriesPredictor(DEMAND);

@@ -12,8 +12,7 @@ const UNSETTLED = { slump: 0.7, turn: 0.5, most: 2, hours: 4 };
 /** A multiple of the seasonal profile. A slump, as in a shower, may end at once or go on, so the next hours are less sure. */
 export function scalingOf(past: SeriesView, at: number): Scaling {
   const [scaling, hour] = [multipleOfProfile(past, at), stepsIn(past.timeline, HOUR)];
-  if (past.panel.method === 1 || at - past.origin > UNSETTLED.hours * hour || scaling.scale! < LEAST_TELLING)
-    return scaling;
+  if (at - past.origin > UNSETTLED.hours * hour || scaling.scale! < LEAST_TELLING) return scaling;
   const now = Math.log(overProfile(past, past.origin, hour, 1, 30));
   const before = Math.log(overProfile(past, past.origin - hour, 2 * hour, 1, 60));
   const uncertainty = Math.hypot(UNSETTLED.slump * Math.min(0, now), UNSETTLED.turn * (now - before));

@@ -2,7 +2,7 @@ import { featureOf } from "../../learning/examples.ts";
 import type { SeriesDeclaration } from "../../series/declaration.ts";
 import { seriesPredictor } from "../../series/predictor.ts";
 import { DAY, WEEK } from "../../time/clock.ts";
-import { BANDS, NEAR_DAYS } from "./bands.ts";
+import { BANDS } from "./bands.ts";
 import { CANDIDATES, ENSEMBLES, lossOf } from "./candidates.ts";
 import { baselineOf, FEATURES } from "./features.ts";
 import { INPUT_MEASURES, partsOf, TARGET_MEASURES } from "./measures.ts";
@@ -48,7 +48,6 @@ export const FORECAST: SeriesDeclaration = {
     routes,
     backtest: { columns: backtestColumns, rows: rowsOf },
   },
-  unrecorded: { stepMinutes: 24 * 60, horizon: NEAR_DAYS },
 };
 
 export const forecast = seriesPredictor(FORECAST);

@@ -13,15 +13,11 @@ const FIT_LEVELS = { least: 0.5, full: 20 };
 const WARM_UP_DAYS = 7;
 
 /** Models learn a relative correction of the smoothed forecast. */
-export function correctionOfSmoothing(past: SeriesView, at: number, purpose: "fit" | "score"): Scaling {
+export function correctionOfSmoothing(past: SeriesView, at: number): Scaling {
   const [target, zone, ahead] = [past.measure as Target, past.series, at - past.origin - 1];
   const state = past.panel.state(smoothing);
   const level = state.trips.level[zone]!;
-  // A fit gets the plain expected value, or the models would learn to undo its allocation to whole trips.
-  const smoothed =
-    purpose === "fit"
-      ? state[target].expected(ahead)[zone]! * state.unit(target)
-      : state.forecast(target, ahead)[zone]!;
+  const smoothed = state[target].expected(ahead)[zone]! * state.unit(target);
   return {
     offset: smoothed,
     // Above zero only so that it can be divided by.

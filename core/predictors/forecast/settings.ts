@@ -9,8 +9,6 @@ export const forecastSettings = z
     leastDays: z.int().min(21).default(35),
     /** Whole calendar years of history that are read, beside the newest day's own. */
     historyYears: z.int().min(1).max(10).default(2),
-    /** Allocates each borough's expected trips to its zones as whole counts. Off, but for older versions. */
-    concentrate: z.boolean().optional(),
   })
   .prefault({});
 

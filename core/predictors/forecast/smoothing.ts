@@ -25,7 +25,7 @@ export interface Smoothing {
 }
 
 /** It is given one day at a time, so it knows only the past. Days are counted from the first that it is given. */
-export function startSmoothing(zoneCount: number, calendarOn: (day: number) => CalendarDay, method = 2): Smoothing {
+export function startSmoothing(zoneCount: number, calendarOn: (day: number) => CalendarDay): Smoothing {
   const states: Smoothed[] = [];
   const levels = Array.from({ length: zoneCount }, startLevel);
   const effects = startDayEffects(zoneCount);
@@ -43,7 +43,7 @@ export function startSmoothing(zoneCount: number, calendarOn: (day: number) => C
   function stateOn(day: number): Smoothed {
     const [factorsOn, inWindows, yearlyFactor] = [effects.now(), windows.now(), yearly.now(day)];
     const [residual, correction] = [cityResidual, 1 + BIAS_CORRECTION.share * clipped];
-    const drift = method > 1 ? 1 + TREND.carried * trend : 1;
+    const drift = 1 + TREND.carried * trend;
     const parts = new Float64Array(3 * zoneCount);
     for (let zone = 0; zone < zoneCount; zone++) {
       const { byRate, steady, fastOdds } = levels[zone]!;
@@ -90,7 +90,7 @@ export function startSmoothing(zoneCount: number, calendarOn: (day: number) => C
     const { level } = states[day]!;
     const usual = effects.now()(calendarOn(day));
     const factors = windows.now()(day, usual);
-    if (method > 1 && day >= WARM_UP_DAYS) windows.learn(day, values, usual, level);
+    if (day >= WARM_UP_DAYS) windows.learn(day, values, usual, level);
     let [expected, counted] = [0, 0];
     for (let zone = 0; zone < zoneCount; zone++) {
       expected += factors[zone]! * level[zone]!;
@@ -108,7 +108,7 @@ export function startSmoothing(zoneCount: number, calendarOn: (day: number) => C
 
   states.push(stateOn(0));
   return {
-    newest: () => (method > 1 ? combined({ states, observed, calendarOn }, states.length - 1) : states.at(-1)!),
+    newest: () => combined({ states, observed, calendarOn }, states.length - 1),
     learn(values) {
       cityResidual *= 1 - CITY.rate;
       observed.push(values);

@@ -12,12 +12,12 @@ describe.each([
   { predictor: forecast, name: "queens-trips" },
 ])("$predictor.name", ({ predictor, name }) => {
   /** With no model's correction, over the actual total: the day that many after the storm began, from the day before. */
-  async function ratios(days: number, share: number, method: 1 | 2, asked: number[]): Promise<number[]> {
+  async function ratios(days: number, share: number, asked: number[]): Promise<number[]> {
     const pickups = (local: number) =>
       Math.round(usual(local) * (local >= STORM && local < STORM + days * DAY ? share : 1));
     const history = await countsHistory("2024-03-11", "2024-05-10", { 4: pickups, 7: pickups });
     const targetModel = (await predictor.targetModels(history)).find((each) => each.name === name)!;
-    const statistics = { ...(await predictor.fitStatistics(history, STORM)), method };
+    const statistics = await predictor.fitStatistics(history, STORM);
     const found = [];
     for (const day of asked) {
       const span = { from: STORM + day * DAY, to: STORM + (day + 1) * DAY };
@@ -29,11 +29,7 @@ describe.each([
   }
 
   it("takes two days of a storm for neither a new level nor a weekly pattern", async () => {
-    for (const ratio of await ratios(2, 0.3, 2, [4, 7, 8])) expect(Math.abs(ratio - 1)).toBeLessThan(0.03);
-  });
-
-  it("serves a version of the first method from the history as it was", async () => {
-    expect((await ratios(2, 0.3, 1, [7]))[0]).toBeLessThan(0.95);
+    for (const ratio of await ratios(2, 0.3, [4, 7, 8])) expect(Math.abs(ratio - 1)).toBeLessThan(0.03);
   });
 });
 

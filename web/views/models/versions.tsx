@@ -76,8 +76,12 @@ export function Versions({ model }: { model: Model }): VNode | null {
             { title: "Aliases", cell: (version) => <span class="badges">{aliasesOf(version)}</span> },
             {
               title: "Verdict",
-              cell: ({ gate, notice }) =>
-                notice ? <Badge tone="warn">Baseline</Badge> : verdictOf(gate.passed, "Refused"),
+              cell: ({ gate, notice, retired }) =>
+                retired || notice ? (
+                  <Badge tone="warn">{retired ? "Retired" : "Baseline"}</Badge>
+                ) : (
+                  verdictOf(gate.passed, "Refused")
+                ),
             },
             { title: "Error against the baseline", cell: (version) => <GateErrors version={version} /> },
             { title: "Rows", numeric: true, cell: ({ data }) => whole(data.rows) },

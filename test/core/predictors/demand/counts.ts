@@ -8,7 +8,7 @@ import type { Model } from "../../../../core/learning/model.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { historyOfFiles } from "../../../../core/panel/local.ts";
 import { DEMAND, demand as predictor } from "../../../../core/predictors/demand/index.ts";
-import type { SeriesStatistics } from "../../../../core/series/layout.ts";
+import type { Layout } from "../../../../core/series/layout.ts";
 import { refreshOf } from "../../../../core/series/publish.ts";
 import { formatTime, HOUR, parseLocal } from "../../../../core/time/clock.ts";
 
@@ -59,7 +59,9 @@ export const countsHistory = async (from: string, to: string, demand: Demand) =>
 /** Uneven, and the same on every run. */
 export const wobble = (local: number, size: number) => Math.floor(Math.abs(Math.sin(local / HOUR) * 1e4) % size);
 
-export const baselineModel = (version = "v1", statistics: SeriesStatistics = null): Model<SeriesStatistics> => ({
+const HOURLY: Layout = { format: 1, stepMinutes: 60, horizon: 24, latenessMinutes: 30 };
+
+export const baselineModel = (version = "v1", statistics = HOURLY): Model<Layout> => ({
   version,
   notice: null,
   statistics,

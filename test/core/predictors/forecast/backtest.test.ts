@@ -7,7 +7,7 @@ import { type Backtest, backtest } from "../../../../core/pipeline/backtest.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
 import type { ForecastRow } from "../../../../core/predictors/forecast/records.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
-import type { SeriesStatistics } from "../../../../core/series/layout.ts";
+import type { Layout } from "../../../../core/series/layout.ts";
 import { DAY } from "../../../../core/time/clock.ts";
 import { type Counts, publishedBy, START, town } from "./town.ts";
 
@@ -22,7 +22,7 @@ const run = (paths: string[], day: number) =>
     startFitter: startLocalFitter,
     concurrency: 1,
   });
-const modelOf = ({ model }: Backtest) => model as Model<SeriesStatistics>;
+const modelOf = ({ model }: Backtest) => model as Model<Layout>;
 const undated = (rows: Iterable<object>) =>
   ([...rows] as ForecastRow[]).map((row) => ({ ...row, forecast_generated: 0 }));
 const rowsOf = async (result: Backtest) =>

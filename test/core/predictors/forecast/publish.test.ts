@@ -8,7 +8,7 @@ import type { History } from "../../../../core/panel/history.ts";
 import { historyOfFiles } from "../../../../core/panel/local.ts";
 import { answerForArea, answerForZone } from "../../../../core/predictors/forecast/answers.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
-import type { SeriesStatistics } from "../../../../core/series/layout.ts";
+import type { Layout } from "../../../../core/series/layout.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
 import { memoryTable, type Partitions } from "../../../../core/stores/memory-table.ts";
 import { DAY } from "../../../../core/time/clock.ts";
@@ -17,7 +17,7 @@ import { type Counts, dateOf, OWN_COLUMNS, publishedBy, START, town } from "./to
 const { folder, file, trips } = town();
 
 /** A model that leaves the smoothed forecast as it is, as validation often chooses. */
-async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<SeriesStatistics>> {
+async function uncorrected(history: History, version = "v20240101-1"): Promise<Model<Layout>> {
   const fitted = { ...baselineTargetModel(0.95), members: [] };
   return {
     version,
@@ -215,9 +215,10 @@ describe("a horizon of 120 days", () => {
     expect(parts.flatMap(({ predictions }) => predictions)).toHaveLength(120 * 263);
   });
 
-  it("is not served by a version that was fitted for a week, or that recorded no horizon", async () => {
+  it("is not served by a version that was fitted for a week", async () => {
     await using history = await historyOfFiles([trips(0, 42, steady)], long);
-    const model = { ...(await uncorrected(history)), statistics: { since: Date.UTC(2022, 0, 1) } };
+    const fitted = await uncorrected(history);
+    const model = { ...fitted, statistics: { ...fitted.statistics, horizon: 7 } };
     expect((await publishedBy(model, history)).summary.dates).toHaveLength(7);
     expect(forecast.comparable!(model.statistics, history)).toBe(false);
   });

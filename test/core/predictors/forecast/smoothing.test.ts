@@ -147,10 +147,6 @@ it("repeats a third of last year's quiet week, which no holiday explains", () =>
 
 it("does not take one wet Saturday for the usual Saturday", () => {
   const days = run(70, (day) => [day === 61 ? 870 : 1000]);
-  const [smoothedAlone, combined] = [1, 2].map((method) => {
-    const smoothing = startSmoothing(1, (day) => calendarDay(START + day * DAY, () => false), method);
-    for (const values of days) smoothing.learn(Float64Array.from(values));
-    return smoothing.newest().expected(5)[0];
-  });
-  expect(1000 - combined).toBeLessThan(0.8 * (1000 - smoothedAlone));
+  // The smoothers alone, with no combination, fall 16.8 short.
+  expect(1000 - nextWeek(days)[5]).toBeLessThan(0.8 * 16.78);
 });

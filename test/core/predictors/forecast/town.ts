@@ -7,7 +7,7 @@ import type { Model } from "../../../../core/learning/model.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { FORECAST } from "../../../../core/predictors/forecast/index.ts";
 import { comingDays } from "../../../../core/predictors/forecast/publish.ts";
-import type { SeriesStatistics } from "../../../../core/series/layout.ts";
+import type { Layout } from "../../../../core/series/layout.ts";
 import { refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, formatTime, MINUTE } from "../../../../core/time/clock.ts";
 
@@ -64,5 +64,5 @@ export function town() {
 
 /** What a model would publish from a history. */
 export async function publishedBy(model: Model, history: History) {
-  return comingDays((await refreshOf(FORECAST, history, model as Model<SeriesStatistics>))!, 0.95)!;
+  return comingDays((await refreshOf(FORECAST, history, model as Model<Layout>))!, 0.95)!;
 }

@@ -3,7 +3,7 @@ import { globSync } from "node:fs";
 import { join } from "node:path";
 import { note } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
-import { inferSettings } from "../core/intake/infer/files.ts";
+import { inferSettings } from "../core/inference/files.ts";
 import { describeHold } from "../core/panel/checks/holds.ts";
 import { holdsIn } from "../core/panel/checks/standing.ts";
 import { REFERENCE_KINDS } from "../core/panel/files.ts";

@@ -2,9 +2,9 @@ import { createInterface } from "node:readline/promises";
 import { IANAZone } from "luxon";
 import { loadConfig, saveDatasets } from "../core/config/file.ts";
 import { InputError } from "../core/errors.ts";
+import { type Inference, type InferenceRequest, inferSettings } from "../core/inference/files.ts";
 import type { Ambiguity } from "../core/intake/ambiguity.ts";
 import { isPassedOver } from "../core/intake/file-names.ts";
-import { type Inference, type InferenceRequest, inferSettings } from "../core/intake/infer/files.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import { describeFinding } from "./terminal/findings.ts";
 import { note, printable } from "./terminal/output.ts";
@@ -33,10 +33,9 @@ export function inferFiles(
   paths: string[],
   options: Pick<InferenceRequest, "dataset" | "timeZone" | "onlyUnknown">,
 ): Promise<Inference> {
-  const { settings, written } = loadConfig({ mayBeMissing: true });
-  const zonesWritten = (["trips", "roads"] as const).filter((family) => written[family]?.timeZone);
+  const { settings } = loadConfig({ mayBeMissing: true });
   const ask = process.stdin.isTTY && process.stderr.isTTY ? askOnTerminal : undefined;
-  return inferSettings(paths, { ...options, settings, zonesWritten, ask });
+  return inferSettings(paths, { ...options, settings, ask });
 }
 
 async function inferUnknown(paths: string[], dataset?: string): Promise<Inference> {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { loadSettings } from "../../core/config/file.ts";
 import { InputError } from "../../core/errors.ts";
+import { review } from "../../core/inference/review.ts";
 import { DATASET_NAME_RULE, datasetName } from "../../core/intake/file-names.ts";
 import { type ReadOptions, readFile } from "../../core/intake/read-file.ts";
 import { shownColumns } from "../../core/intake/shown-columns.ts";
@@ -44,7 +45,7 @@ export function register(program: Command): void {
 async function check(file: string, flags: Flags): Promise<void> {
   const dataset = flags.dataset === undefined ? undefined : datasetName(flags.dataset);
   if (flags.dataset !== undefined && !dataset) throw new InputError(`--dataset: ${DATASET_NAME_RULE}.`);
-  const options = { key: file, settings: loadSettings(), dataset };
+  const options = { key: file, settings: loadSettings(), dataset, review };
   await using duck = await openDuck();
   const zones = await readReference(duck, "zones", flags.zones, options);
   const shapes = await readReference(duck, "shapes", flags.shapes, options);

@@ -1,7 +1,7 @@
+import type { DatasetFinding } from "../../core/inference/files.ts";
+import { named } from "../../core/inference/inquiry.ts";
+import type { Finding } from "../../core/inference/table.ts";
 import { listColumns } from "../../core/intake/column-names.ts";
-import type { DatasetFinding } from "../../core/intake/infer/files.ts";
-import { named } from "../../core/intake/infer/inquiry.ts";
-import type { Finding } from "../../core/intake/infer/table.ts";
 import { counted, table } from "./output.ts";
 
 export const indented = (text: string): string => text.replace(/^(?=.)/gm, "  ");

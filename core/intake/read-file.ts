@@ -4,7 +4,6 @@ import { DROP_VIEWS, divide } from "./divide.ts";
 import type { OpenTable } from "./fields.ts";
 import { openFile } from "./formats/open.ts";
 import { type Source, type Workspace, within } from "./formats/source.ts";
-import { doubtCity, doubtHolidays, doubtUtc } from "./infer/doubts.ts";
 import { judgeCounts } from "./kinds/counts.ts";
 import { judgeCovariates } from "./kinds/covariates.ts";
 import { judgeProfile } from "./kinds/profile.ts";
@@ -20,7 +19,6 @@ import { namedDataset, type ReadOptions, recognise, withWorkspace } from "./work
 
 export { isPassedOver } from "./file-names.ts";
 export { NeedsShapesError } from "./kinds/trips.ts";
-export { timeZoneOf } from "./settings.ts";
 export { canonicalPlace } from "./values/places.ts";
 export type { ReadOptions } from "./workspace.ts";
 
@@ -64,10 +62,7 @@ async function readTables(work: Workspace, sources: Source[], options: ReadOptio
   const verdicts: Verdicts[] = [];
   for (const table of tables) {
     verdicts.push(await JUDGES[kind](table));
-    if (kind === "covariates") continue;
-    await doubtUtc(table);
-    await doubtCity(table);
-    doubtHolidays(table, options.settings);
+    if (kind !== "covariates") await options.review?.doubt(table, options.settings);
   }
   const summary = { kind, dataset, time_zone: feed.timeZone, ...(await divide(work, kind, verdicts)) };
   await refuseUnreadableTimes(tables[0]!, summary);

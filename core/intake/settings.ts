@@ -91,7 +91,7 @@ const limit = (fallback: number) => z.number().positive().default(fallback);
 export const intakeSettings = {
   trips: z
     .strictObject({
-      timeZone: timeZone.default("America/New_York"),
+      timeZone: timeZone.optional(),
       ...spelling,
       ...tripOptions,
       columns: z.strictObject(tripColumns).optional(),
@@ -99,7 +99,7 @@ export const intakeSettings = {
     .prefault({}),
   roads: z
     .strictObject({
-      timeZone: timeZone.default("America/Los_Angeles"),
+      timeZone: timeZone.optional(),
       ...spelling,
       ...roadOptions,
       columns: z.strictObject(roadColumns).optional(),
@@ -144,6 +144,8 @@ export type DateOrder = NonNullable<z.output<typeof spelling.dateOrder>>;
 export type LayoutSettings = z.output<typeof layout>;
 export type DatasetSettings = z.output<typeof feed>;
 
+export const DEFAULT_ZONES: Record<Family, string> = { trips: "America/New_York", roads: "America/Los_Angeles" };
+
 /** The settings in force for one data set. `section` is where a message sends the user to change them. */
 export type Feed = DatasetSettings & { timeZone: string; section: string };
 
@@ -153,7 +155,7 @@ export function feedOf(settings: IntakeSettings, dataset: string | undefined, fa
   return {
     ...shared,
     ...own,
-    timeZone: own?.timeZone ?? shared.timeZone,
+    timeZone: own?.timeZone ?? shared.timeZone ?? DEFAULT_ZONES[family],
     section: own ? `datasets.${dataset}` : family,
   };
 }
@@ -163,6 +165,17 @@ export function feedsOf(settings: IntakeSettings, dataset: string | undefined, f
   const first = feedOf(settings, dataset, family);
   const { columns: _, columnPerPlace: _places, columnPerSensor: _sensors, layouts = [], ...options } = first;
   return [first, ...layouts.map((own, at) => ({ ...options, ...own, section: `${first.section}.layouts[${at}]` }))];
+}
+
+/** The time zone that the settings give a data set, if they give one, and which of them does. */
+export function statedZone(
+  settings: IntakeSettings,
+  dataset: string,
+  family: Family,
+): { timeZone: string; setting: string } | undefined {
+  const own = Object.hasOwn(settings.datasets, dataset) ? settings.datasets[dataset]!.timeZone : undefined;
+  const timeZone = own ?? settings[family].timeZone;
+  return timeZone ? { timeZone, setting: `${own ? `datasets.${dataset}` : family}.timeZone` } : undefined;
 }
 
 export function timeZoneOf(settings: IntakeSettings, dataset: string, family: Family): string {

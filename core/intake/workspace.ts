@@ -6,10 +6,18 @@ import { listColumns } from "./column-names.ts";
 import type { OpenTable, ReferenceLookup } from "./fields.ts";
 import { datasetInKey } from "./file-names.ts";
 import type { Source, Workspace } from "./formats/source.ts";
-import { misreading } from "./infer/doubts.ts";
 import { findLayout } from "./layout.ts";
-import { UnknownLayoutError, unknownLayout } from "./refusal.ts";
 import type { IntakeSettings } from "./settings.ts";
+
+/** A second opinion from a table's values. Inference gives it, from above: the reader itself goes by names and settings. */
+export interface Review {
+  /** Why a table is not what its columns' usual names make it. */
+  misreading(table: OpenTable): Promise<string | undefined>;
+  /** The error for a table that cannot be read, with the settings that would read it. */
+  refusal(work: Workspace, source: Source, options: ReadOptions, cause: string): Promise<InputError>;
+  /** Adds warnings about a table that has been read. */
+  doubt(table: OpenTable, settings: IntakeSettings): Promise<void>;
+}
 
 export interface ReadOptions {
   /** The S3 key, or the path as given. It may name the file's month and its data set. */
@@ -17,6 +25,7 @@ export interface ReadOptions {
   settings: IntakeSettings;
   /** The data set, where the key names none. */
   dataset?: string | undefined;
+  review?: Review | undefined;
   zones?: ReferenceLookup | undefined;
   shapes?: ReferenceLookup | undefined;
 }
@@ -60,16 +69,18 @@ export async function withWorkspace<Result>(
 export async function recognise(work: Workspace, source: Source, options: ReadOptions): Promise<OpenTable> {
   const header = source.columns.map(({ name }) => name);
   const request = { ...options, dataset: namedDataset(options) };
+  const refusal = async (cause: string): Promise<InputError> =>
+    options.review?.refusal(work, source, request, cause) ?? new InputError(`${cause}. Found: ${listColumns(header)}.`);
   const layout = findLayout(header, options.settings, request.dataset);
-  if (!layout) throw await unknownLayout(work, source, request);
+  if (!layout) throw await refusal("its columns match no known layout");
   if (layout.missing.length > 0) {
-    throw new UnknownLayoutError(
+    throw new InputError(
       `${layout.feed.section}.columns names ${listColumns(layout.missing)}, which the file does not have. ` +
         `Found: ${listColumns(header)}. If this is another layout, \`streetcast init\` adds it.`,
     );
   }
   const table = { work, source, layout, key: options.key, zones: options.zones, shapes: options.shapes };
-  const cause = await misreading(table);
-  if (cause) throw await unknownLayout(work, source, request, cause);
+  const cause = await options.review?.misreading(table);
+  if (cause) throw await refusal(cause);
   return table;
 }

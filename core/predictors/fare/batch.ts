@@ -2,6 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError, NotFoundError } from "../../errors.ts";
+import { review } from "../../inference/review.ts";
 import { datasetInKey } from "../../intake/file-names.ts";
 import { checkSize } from "../../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../../intake/read-file.ts";
@@ -41,7 +42,7 @@ function read(
       )
     )[0];
   };
-  return readTripsToScore(duck, path, { key, settings, dataset, shapes });
+  return readTripsToScore(duck, path, { key, settings, dataset, shapes, review });
 }
 
 /** The data set in the key; else, of those with the file's kind of place, the configured one, the layout's, or the largest. */

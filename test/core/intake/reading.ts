@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
+import { review } from "../../../core/inference/review.ts";
 import { readFile } from "../../../core/intake/read-file.ts";
 import { openDuck } from "../../../core/stores/duck.ts";
 
@@ -29,7 +30,7 @@ export async function parquetOf(query) {
 }
 
 export async function readPath(path, { key = "file.csv", settings = {}, ...references } = {}) {
-  const summary = await readFile(duck, path, { key, settings: parseSettings(settings), ...references });
+  const summary = await readFile(duck, path, { key, settings: parseSettings(settings), review, ...references });
   return { ...summary, kept: await duck.all("FROM kept"), aside: await duck.all("FROM set_aside ORDER BY source_row") };
 }
 

@@ -1,6 +1,6 @@
 import { DateTime } from "luxon";
 import { parseSettings } from "../../../../core/config/settings.ts";
-import { inferSettings } from "../../../../core/intake/infer/files.ts";
+import { inferSettings } from "../../../../core/inference/files.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
 import { HOUR, MINUTE } from "../../../../core/time/clock.ts";
 import { at, fileOf, lines, readPath } from "../reading.ts";

@@ -1,6 +1,6 @@
-import type { Span } from "../../time/clock.ts";
-import type { LayoutSettings } from "../settings.ts";
-import { canonicalId, placeMender } from "../values/places.ts";
+import type { LayoutSettings } from "../intake/settings.ts";
+import { canonicalId, placeMender } from "../intake/values/places.ts";
+import type { Span } from "../time/clock.ts";
 import type { Roles } from "./inquiry.ts";
 import { quantile, type Sample, shareOf } from "./sample.ts";
 import { timeOf } from "./times.ts";

@@ -1,11 +1,11 @@
-import { InputError } from "../../errors.ts";
-import { canonicalZone } from "../../time/countries.ts";
-import { Ambiguity } from "../ambiguity.ts";
-import { plainName } from "../column-names.ts";
-import type { Source, Workspace } from "../formats/source.ts";
-import { familyOf, type Layout } from "../layout.ts";
-import { type Family, type Feed, feedOf, type LayoutSettings } from "../settings.ts";
-import { settleDateOrder } from "../values/time-spelling.ts";
+import { InputError } from "../errors.ts";
+import { Ambiguity } from "../intake/ambiguity.ts";
+import { plainName } from "../intake/column-names.ts";
+import type { Source, Workspace } from "../intake/formats/source.ts";
+import { familyOf, type Layout } from "../intake/layout.ts";
+import { type Family, type Feed, feedOf, type LayoutSettings } from "../intake/settings.ts";
+import { settleDateOrder } from "../intake/values/time-spelling.ts";
+import { canonicalZone } from "../time/countries.ts";
 import { suggestedName, UNNAMED } from "./dataset-name.ts";
 import { addTo, type Draft, entryIn, kindOf, zoneIn } from "./draft.ts";
 import type { Ask } from "./inquiry.ts";
@@ -79,7 +79,7 @@ async function record(
   const { draft, path, source, sample } = task;
   const { kind, zone, options, mapping } = proposal;
   const family = familyOf(kind);
-  const isUsual = !added && zone?.timeZone === draft.settings[family].timeZone;
+  const isUsual = !added && zone?.timeZone === feedOf(draft.settings, undefined, family).timeZone;
   if (zone && !isUsual && zone.timeZone !== zoneIn(draft, dataset, family)?.timeZone)
     addTo(draft, dataset, { timeZone: zone.timeZone });
   // Ids are the same in every layout.

@@ -1,6 +1,6 @@
-import { DAY, HOUR, MINUTE } from "../../time/clock.ts";
-import type { DateOrder } from "../settings.ts";
-import { joinTime, looksLikeTime, parseTime, type WrittenTime } from "../values/times.ts";
+import type { DateOrder } from "../intake/settings.ts";
+import { joinTime, looksLikeTime, parseTime, type WrittenTime } from "../intake/values/times.ts";
+import { DAY, HOUR, MINUTE } from "../time/clock.ts";
 import { says, sideOf } from "./clues.ts";
 import { type Column, finite, quantile, type Sample, shareOf } from "./sample.ts";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../../errors.ts";
-import { MINUTE } from "../../time/clock.ts";
+import { InputError } from "../errors.ts";
+import { MINUTE } from "../time/clock.ts";
 import { says, sideOf } from "./clues.ts";
 import { choose, type Inquiry, named, present, type Roles, stated } from "./inquiry.ts";
 import { bestPlace, determines, isIdLike, nameOf, sharePlaces } from "./places.ts";

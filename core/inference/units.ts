@@ -1,6 +1,6 @@
-import { HOUR } from "../../time/clock.ts";
-import { IMPOSSIBLE_MPH } from "../bounds.ts";
-import { type DistanceUnit, distanceUnitIn, type SpeedUnit, speedUnitIn } from "../values/units.ts";
+import { IMPOSSIBLE_MPH } from "../intake/bounds.ts";
+import { type DistanceUnit, distanceUnitIn, type SpeedUnit, speedUnitIn } from "../intake/values/units.ts";
+import { HOUR } from "../time/clock.ts";
 import { says } from "./clues.ts";
 import type { Roles } from "./inquiry.ts";
 import { straightKm } from "./points.ts";

@@ -1,4 +1,4 @@
-import { isLocated } from "../values/places.ts";
+import { isLocated } from "../intake/values/places.ts";
 import { says, sideOf } from "./clues.ts";
 import { type Column, finite, quantile, shareOf } from "./sample.ts";
 

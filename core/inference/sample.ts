@@ -1,7 +1,7 @@
-import type { Duck } from "../../stores/duck.ts";
-import type { Source, SourceColumn } from "../formats/source.ts";
-import { isEmpty, parseNumber } from "../values/numbers.ts";
-import { wordsOf } from "../values/units.ts";
+import type { Source, SourceColumn } from "../intake/formats/source.ts";
+import { isEmpty, parseNumber } from "../intake/values/numbers.ts";
+import { wordsOf } from "../intake/values/units.ts";
+import type { Duck } from "../stores/duck.ts";
 
 /** A column's values in the sampled rows, and what they look like. */
 export interface Column {

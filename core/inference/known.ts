@@ -1,5 +1,5 @@
-import { type OpenTable, placeKindOf } from "../fields.ts";
-import type { Layout } from "../layout.ts";
+import { type OpenTable, placeKindOf } from "../intake/fields.ts";
+import type { Layout } from "../intake/layout.ts";
 import { couldBeEither } from "./counts.ts";
 import { likenessOf } from "./daily-shape.ts";
 import { rolesIn } from "./propose.ts";

@@ -1,9 +1,9 @@
-import { clockIn, DAY } from "../../time/clock.ts";
-import { countryOf } from "../../time/countries.ts";
-import type { OpenTable } from "../fields.ts";
-import { statedHolidays } from "../holidays.ts";
-import type { IntakeSettings } from "../settings.ts";
-import { parseTime } from "../values/times.ts";
+import type { OpenTable } from "../intake/fields.ts";
+import { statedHolidays } from "../intake/holidays.ts";
+import type { IntakeSettings } from "../intake/settings.ts";
+import { parseTime } from "../intake/values/times.ts";
+import { clockIn, DAY } from "../time/clock.ts";
+import { countryOf } from "../time/countries.ts";
 import { likenessOf } from "./daily-shape.ts";
 import { named } from "./inquiry.ts";
 import { rolesIn } from "./propose.ts";

@@ -1,4 +1,4 @@
-import { wordsOf } from "../values/units.ts";
+import { wordsOf } from "../intake/values/units.ts";
 
 export const UNNAMED = "mine";
 

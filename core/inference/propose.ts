@@ -1,10 +1,10 @@
-import { canonicalZone, countryOf } from "../../time/countries.ts";
-import { Ambiguity } from "../ambiguity.ts";
-import { type Field, KIND_FIELDS, plainName } from "../column-names.ts";
-import type { Source, Workspace } from "../formats/source.ts";
-import { familyOf, isTlcDataset, type Layout } from "../layout.ts";
-import { type Mapping, matchKind } from "../match.ts";
-import type { Family, Feed, LayoutSettings } from "../settings.ts";
+import { Ambiguity } from "../intake/ambiguity.ts";
+import { type Field, KIND_FIELDS, plainName } from "../intake/column-names.ts";
+import type { Source, Workspace } from "../intake/formats/source.ts";
+import { familyOf, isTlcDataset, type Layout } from "../intake/layout.ts";
+import { type Mapping, matchKind } from "../intake/match.ts";
+import type { Family, Feed, LayoutSettings } from "../intake/settings.ts";
+import { canonicalZone, countryOf } from "../time/countries.ts";
 import { type Ask, type Inquiry, LEFT_OPEN, named, type Roles, stated } from "./inquiry.ts";
 import { optionsOf, placingOf, spellingOf } from "./options.ts";
 import { inferRoles } from "./roles.ts";

@@ -1,16 +1,16 @@
 import { resolve } from "node:path";
-import { InputError } from "../../errors.ts";
-import type { Settings } from "../../settings/settings.ts";
-import { type Duck, openDuck } from "../../stores/duck.ts";
-import type { Ambiguity } from "../ambiguity.ts";
-import { plainName } from "../column-names.ts";
-import type { OpenTable } from "../fields.ts";
-import { datasetInKey } from "../file-names.ts";
-import { openFile } from "../formats/open.ts";
-import { type Source, type Workspace, within } from "../formats/source.ts";
-import { familyOf, findLayout, isTlcDataset, type Layout } from "../layout.ts";
-import type { Family } from "../settings.ts";
-import { withWorkspace } from "../workspace.ts";
+import { InputError } from "../errors.ts";
+import type { Ambiguity } from "../intake/ambiguity.ts";
+import { plainName } from "../intake/column-names.ts";
+import type { OpenTable } from "../intake/fields.ts";
+import { datasetInKey } from "../intake/file-names.ts";
+import { openFile } from "../intake/formats/open.ts";
+import { type Source, type Workspace, within } from "../intake/formats/source.ts";
+import { familyOf, findLayout, isTlcDataset, type Layout } from "../intake/layout.ts";
+import { feedOf } from "../intake/settings.ts";
+import { withWorkspace } from "../intake/workspace.ts";
+import type { Settings } from "../settings/settings.ts";
+import { type Duck, openDuck } from "../stores/duck.ts";
 import { misreading } from "./doubts.ts";
 import { addTo, type Draft, draftOf, entryIn, settleHolidays } from "./draft.ts";
 import { tableLayout } from "./known.ts";
@@ -20,7 +20,6 @@ import { addMapping, addOptions, type Finding, type Task } from "./table.ts";
 
 export interface InferenceRequest {
   settings: Settings;
-  zonesWritten?: Family[];
   dataset?: string | undefined;
   timeZone?: string | undefined;
   /** Leaves be every file that the settings read already. */
@@ -115,7 +114,7 @@ async function inferFile(run: Run, duck: Duck, path: string, isLast: boolean): P
 async function concludeDataset({ draft }: Run, dataset: string, tables: Finding[]): Promise<DatasetFinding> {
   const { kind } = tables[0]!;
   const zone = tables.find((table) => table.zone)?.zone;
-  const usual = draft.settings[familyOf(kind)].timeZone;
+  const usual = feedOf(draft.settings, undefined, familyOf(kind)).timeZone;
   const evidence = [
     zone
       ? `Time zone: ${zone.timeZone}, since ${zone.because}.`
@@ -138,7 +137,7 @@ async function concludeDataset({ draft }: Run, dataset: string, tables: Finding[
 
 /** Works out the files' layouts, and gives the settings that read them. Nothing is written. */
 export async function inferSettings(paths: string[], request: InferenceRequest): Promise<Inference> {
-  const draft = draftOf(request.settings, request.zonesWritten ?? []);
+  const draft = draftOf(request.settings);
   const run: Run = { ...request, draft, found: [], needShapes: [], hasShapes: false };
   const failures: Inference["failures"] = [];
   await using duck = await openDuck();

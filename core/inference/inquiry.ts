@@ -1,8 +1,8 @@
-import { Ambiguity } from "../ambiguity.ts";
-import { type Field, listColumns, plainName } from "../column-names.ts";
-import type { Layout } from "../layout.ts";
-import type { Mapping } from "../match.ts";
-import type { Feed, LayoutSettings } from "../settings.ts";
+import { Ambiguity } from "../intake/ambiguity.ts";
+import { type Field, listColumns, plainName } from "../intake/column-names.ts";
+import type { Layout } from "../intake/layout.ts";
+import type { Mapping } from "../intake/match.ts";
+import type { Feed, LayoutSettings } from "../intake/settings.ts";
 import type { Column, Sample } from "./sample.ts";
 
 /** Settles what a file leaves open: by asking the user, or by throwing. */

@@ -1,4 +1,4 @@
-import { InputError } from "../../errors.ts";
+import { InputError } from "../errors.ts";
 import { says } from "./clues.ts";
 import { choose, type Inquiry, named, present, type Roles, stated } from "./inquiry.ts";
 import type { Point } from "./points.ts";

@@ -1,5 +1,5 @@
-import { clockIn, DAY, hourOf } from "../../time/clock.ts";
-import { FIRST_FAULT_CODE } from "../bounds.ts";
+import { FIRST_FAULT_CODE } from "../intake/bounds.ts";
+import { clockIn, DAY, hourOf } from "../time/clock.ts";
 import { type Column, meanOf, quantile, shareOf } from "./sample.ts";
 import { isDateOnly, type Time } from "./times.ts";
 

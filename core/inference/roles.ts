@@ -1,5 +1,5 @@
-import { InputError } from "../../errors.ts";
-import { MINUTE } from "../../time/clock.ts";
+import { InputError } from "../errors.ts";
+import { MINUTE } from "../time/clock.ts";
 import { says } from "./clues.ts";
 import { seriesRoles } from "./counts.ts";
 import { type Inquiry, named, type Roles, stated } from "./inquiry.ts";

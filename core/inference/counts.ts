@@ -1,5 +1,5 @@
-import { InputError } from "../../errors.ts";
-import { Ambiguity } from "../ambiguity.ts";
+import { InputError } from "../errors.ts";
+import { Ambiguity } from "../intake/ambiguity.ts";
 import { says } from "./clues.ts";
 import { type Likeness, likenessOf } from "./daily-shape.ts";
 import { choose, type Inquiry, named, present, type Roles, stated } from "./inquiry.ts";

@@ -1,10 +1,10 @@
 import zoneAt from "@photostructure/tz-lookup";
 import { IANAZone } from "luxon";
-import { clockIn, MINUTE } from "../../time/clock.ts";
-import { canonicalZone, countryOf } from "../../time/countries.ts";
-import { type Family, type IntakeSettings, intakeSettings } from "../settings.ts";
-import { parseTime } from "../values/times.ts";
-import { wordsOf } from "../values/units.ts";
+import { type Family, type IntakeSettings, statedZone } from "../intake/settings.ts";
+import { parseTime } from "../intake/values/times.ts";
+import { wordsOf } from "../intake/values/units.ts";
+import { clockIn, MINUTE } from "../time/clock.ts";
+import { canonicalZone, countryOf } from "../time/countries.ts";
 import { named, type Roles } from "./inquiry.ts";
 import { centreOf } from "./points.ts";
 import type { Time } from "./times.ts";
@@ -85,20 +85,8 @@ export function zoneOfName(path: string): FoundZone | undefined {
   return undefined;
 }
 
-const DEFAULTS = {
-  trips: intakeSettings.trips.parse(undefined).timeZone,
-  roads: intakeSettings.roads.parse(undefined).timeZone,
-};
-
-/** The data set's own time zone, or its family's. A family's default was nobody's choice, unless `isWritten`. */
-export function zoneSetIn(
-  settings: IntakeSettings,
-  dataset: string,
-  family: Family,
-  isWritten = false,
-): FoundZone | undefined {
-  const own = Object.hasOwn(settings.datasets, dataset) ? settings.datasets[dataset]!.timeZone : undefined;
-  const timeZone = own ?? settings[family].timeZone;
-  const because = `${own ? `datasets.${dataset}` : family}.timeZone says so`;
-  return own || isWritten || timeZone !== DEFAULTS[family] ? { timeZone, because, tellsCountry: true } : undefined;
+/** The data set's own time zone, or its family's. A default was nobody's choice. */
+export function zoneSetIn(settings: IntakeSettings, dataset: string, family: Family): FoundZone | undefined {
+  const stated = statedZone(settings, dataset, family);
+  return stated && { timeZone: stated.timeZone, because: `${stated.setting} says so`, tellsCountry: true };
 }

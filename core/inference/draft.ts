@@ -1,33 +1,30 @@
-import type { Settings } from "../../settings/settings.ts";
-import { countryOf } from "../../time/countries.ts";
-import { NO_HOLIDAYS } from "../../time/holidays.ts";
-import { holidaysIn, statedHolidays } from "../holidays.ts";
-import type { Layout } from "../layout.ts";
-import type { DatasetSettings, Family, LayoutSettings } from "../settings.ts";
+import { holidaysIn, statedHolidays } from "../intake/holidays.ts";
+import type { Layout } from "../intake/layout.ts";
+import { type DatasetSettings, type Family, feedOf, type LayoutSettings } from "../intake/settings.ts";
+import type { Settings } from "../settings/settings.ts";
+import { countryOf } from "../time/countries.ts";
+import { NO_HOLIDAYS } from "../time/holidays.ts";
 import { type FoundZone, zoneSetIn } from "./time-zone.ts";
 
 /** Settings that are being added to. What they held at the start is never changed. */
 export interface Draft {
   settings: Settings;
   given: Settings;
-  /** The families whose time zone the user wrote out, even if it is the default. */
-  zonesWritten: Family[];
   /** The data sets whose files differ in the order of day and month. */
   mixedDates: Set<string>;
 }
 
-export const draftOf = (given: Settings, zonesWritten: Family[]): Draft => ({
+export const draftOf = (given: Settings): Draft => ({
   settings: { ...given, datasets: structuredClone(given.datasets) },
   given,
-  zonesWritten,
   mixedDates: new Set(),
 });
 
 export const entryIn = ({ datasets }: Settings, name: string): DatasetSettings | undefined =>
   Object.hasOwn(datasets, name) ? datasets[name] : undefined;
 
-export const zoneIn = ({ settings, zonesWritten }: Draft, name: string, family: Family): FoundZone | undefined =>
-  zoneSetIn(settings, name, family, zonesWritten.includes(family));
+export const zoneIn = ({ settings }: Draft, name: string, family: Family): FoundZone | undefined =>
+  zoneSetIn(settings, name, family);
 
 /** The kind of file that a data set's first layout is for, if it has one. */
 export function kindOf(entry: DatasetSettings | undefined): Layout["kind"] | undefined {
@@ -65,7 +62,7 @@ export async function settleHolidays(
   const entry = entryIn(settings, name);
   const setting = `datasets.${name}.holidays`;
   const stated = statedHolidays(settings, name);
-  const timeZone = zone?.timeZone ?? settings[family].timeZone;
+  const timeZone = zone?.timeZone ?? feedOf(settings, undefined, family).timeZone;
   const local = await holidaysIn(timeZone);
   const isZoneNew = entry?.timeZone !== entryIn(given, name)?.timeZone;
   const isElsewhere = zone?.tellsCountry && stated?.toUpperCase().split("-")[0] !== local;

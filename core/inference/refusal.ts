@@ -1,19 +1,14 @@
 import { InputError, messageOf } from "../errors.ts";
-import { type Field, KIND_FIELDS, listColumns, plainName, usualName } from "./column-names.ts";
-import type { Source, Workspace } from "./formats/source.ts";
-import { suggestedName } from "./infer/dataset-name.ts";
-import { LEFT_OPEN } from "./infer/inquiry.ts";
-import { propose } from "./infer/propose.ts";
-import { sampleOf } from "./infer/sample.ts";
-import { zoneSetIn } from "./infer/time-zone.ts";
-import { matchKind } from "./match.ts";
-import { type Family, feedOf, type IntakeSettings } from "./settings.ts";
-import type { FileKind } from "./tables.ts";
-
-/** A sound table that the settings do not yet describe. */
-export class UnknownLayoutError extends InputError {
-  override name = "UnknownLayoutError";
-}
+import { type Field, KIND_FIELDS, listColumns, plainName, usualName } from "../intake/column-names.ts";
+import type { Source, Workspace } from "../intake/formats/source.ts";
+import { matchKind } from "../intake/match.ts";
+import { type Family, feedOf, type IntakeSettings } from "../intake/settings.ts";
+import type { FileKind } from "../intake/tables.ts";
+import { suggestedName } from "./dataset-name.ts";
+import { LEFT_OPEN } from "./inquiry.ts";
+import { propose } from "./propose.ts";
+import { sampleOf } from "./sample.ts";
+import { zoneSetIn } from "./time-zone.ts";
 
 /** A refusal is kept in the catalog, whose items are small. */
 const LONGEST_SETTINGS = 20_000;
@@ -64,8 +59,8 @@ async function settingsThatRead(
 export async function unknownLayout(
   work: Workspace,
   source: Source,
-  { key, settings, dataset }: { key: string; settings: IntakeSettings; dataset: string | undefined },
-  cause = "its columns match no known layout",
+  { key, settings, dataset }: { key: string; settings: IntakeSettings; dataset?: string | undefined },
+  cause: string,
 ): Promise<InputError> {
   const header = source.columns.map(({ name }) => name);
   const found = `${cause}. Found: ${listColumns(header)}.`;
@@ -83,5 +78,5 @@ export async function unknownLayout(
       );
     },
   );
-  return new UnknownLayoutError(`${found}\n${advice}`);
+  return new InputError(`${found}\n${advice}`);
 }

@@ -1,5 +1,5 @@
-import { DAY } from "../../time/clock.ts";
-import { OWN_OFFSET } from "../values/times.ts";
+import { OWN_OFFSET } from "../intake/values/times.ts";
+import { DAY } from "../time/clock.ts";
 import { says } from "./clues.ts";
 import { hoursOf } from "./daily-shape.ts";
 import { named, type Roles } from "./inquiry.ts";

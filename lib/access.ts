@@ -16,6 +16,9 @@ const TABLE = { read: READ_ITEMS, write: [...READ_ITEMS, ...CHANGE_ITEMS.map((ac
 
 const QUEUE = { send: ["sqs:SendMessage"], inspect: ["sqs:GetQueueAttributes"] };
 
+const START_RUNS = ["states:StartExecution", "states:DescribeExecution"];
+const SECRET = { read: ["secretsmanager:GetSecretValue"] };
+
 /** For each resource, the levels of access and the actions that each allows. */
 const LEVELS = {
   dropBucket: BUCKET,
@@ -27,8 +30,9 @@ const LEVELS = {
   scoreQueue: QUEUE,
   jobsQueue: QUEUE,
   trafficPredictions: { put: ["kinesis:PutRecords"] },
-  workflow: { start: ["states:StartExecution", "states:DescribeExecution"] },
-  tokenSecret: { read: ["secretsmanager:GetSecretValue"] },
+  workflow: { start: START_RUNS, stop: [...START_RUNS, "states:StopExecution"] },
+  tokenSecret: SECRET,
+  weatherSecret: SECRET,
 } satisfies Partial<Record<ResourceName, Record<string, string[]>>>;
 
 export type Access = { [Name in keyof typeof LEVELS]?: keyof (typeof LEVELS)[Name] };
@@ -44,7 +48,7 @@ function arnsOf(name: string, arn: string): string[] {
 export function grantAccess(grantee: IGrantable, access: Access, addresses: Addresses): void {
   for (const [name, level] of Object.entries(access) as [keyof Access, string][]) {
     const resource = addresses[name];
-    // There are no streams when streaming is off.
+    // There are no streams when streaming is off, and no weather secret without a key.
     if (!resource) continue;
     const actions = (LEVELS[name] as Record<string, string[]>)[level];
     grantee.grantPrincipal.addToPrincipalPolicy(

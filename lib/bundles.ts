@@ -1,7 +1,6 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import type { Settings } from "../core/settings/settings.ts";
 import { cachedSync, digest, forgetUnused } from "../layers/cache.ts";
 import { LAYER_NAMES, LAYERS, type LayerName } from "../layers/native.ts";
 import { writeDashboardPage } from "./dashboard-page.ts";
@@ -12,8 +11,6 @@ import { modulePath, ROOT, sourceDigest } from "./sources.ts";
 // Bundled CommonJS packages call require for Node's own modules, and an ES module has none.
 const BANNER = `import { createRequire as createRequireForBundle } from "node:module";
 const require = createRequireForBundle(import.meta.url), requireFromLayer = require;`;
-
-const SETTINGS_MARK = '"The deployed settings go here."';
 
 function bundle(entryPoints: Record<string, string>, outdir: string): void {
   buildSync({
@@ -32,14 +29,14 @@ function bundle(entryPoints: Record<string, string>, outdir: string): void {
     banner: { js: BANNER },
     alias: Object.fromEntries(LAYER_NAMES.map((layer) => [LAYERS[layer], join(ROOT, "layers", `${layer}.cjs`)])),
     define: {
-      "process.env.STREETCAST_SETTINGS": SETTINGS_MARK,
       "process.env.STREETCAST_CODE_HASH": JSON.stringify(sourceDigest("core", "trainer")),
     },
     logLevel: "error",
   });
 }
 
-function codeFolder(modules: string[]): string {
+/** A cached folder with each function's code in a folder of its name, and the task's in trainer/. */
+export function bundlesFolder(modules: string[]): string {
   forgetUnused("code-");
   return cachedSync(`code-${codeDigest(modules)}`, (folder) => {
     const handlers = FUNCTION_NAMES.map((name) => [`${name}/index`, modulePath(`functions/${name}`)]);
@@ -49,25 +46,6 @@ function codeFolder(modules: string[]): string {
     for (const name of ["Dockerfile", "requirements.txt", "fit"]) {
       const filter = (path: string): boolean => !path.endsWith("__pycache__");
       cpSync(join(ROOT, "trainer", name), join(folder, "trainer", name), { recursive: true, filter });
-    }
-  });
-}
-
-/**
- * A cached folder with each function's code in a folder of its name, and the task's in trainer/. The settings are in
- * the code, since a function's environment holds only 4 KB.
- */
-export function bundlesFolder(settings: Settings): string {
-  const code = codeFolder(settings.modules);
-  const literal = JSON.stringify(JSON.stringify(settings));
-  forgetUnused("bundles-");
-  return cachedSync(`bundles-${digest(code, literal)}`, (folder) => {
-    cpSync(code, folder, { recursive: true });
-    for (const file of [...FUNCTION_NAMES.map((name) => `${name}/index.mjs`), "trainer/task.mjs"]) {
-      writeFileSync(
-        join(folder, file),
-        readFileSync(join(code, file), "utf8").replaceAll(SETTINGS_MARK, () => literal),
-      );
     }
   });
 }

@@ -55,6 +55,18 @@ const TABLE = {
     ...LIGHT,
     access: { lakeBucket: "read", catalogTable: "write", jobsQueue: "send", scoreQueue: "send", workflow: "start" },
   },
+  deploy: {
+    ...HEAVY,
+    layers: ["duckdb"],
+    access: {
+      ...ALL_DATA,
+      dropBucket: "read",
+      jobsQueue: "send",
+      ingestQueue: "send",
+      scoreQueue: "send",
+      workflow: "stop",
+    },
+  },
   speed: {
     ...STREAM,
     layers: ["duckdb", "onnx"],

@@ -52,7 +52,11 @@ function addFunction(
   const role = new Role(scope, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
   logGroup.grantWrite(role);
   const fetchesWeather = name === "jobs" && workshop.settings.weather.at;
-  grantAccess(role, { ...spec.access, ...(fetchesWeather && { dropBucket: "write" }) }, workshop.addresses);
+  grantAccess(
+    role,
+    { ...spec.access, ...(fetchesWeather && { dropBucket: "write", weatherSecret: "read" }) },
+    workshop.addresses,
+  );
   return new Lambda(scope, "Function", {
     functionName: physicalName(workshop.stage, name),
     runtime: Runtime.NODEJS_24_X,

@@ -16,10 +16,12 @@ import { addOverview } from "./monitoring/overview.ts";
 import { signalsOf } from "./monitoring/signals.ts";
 import type { Plan } from "./plan.ts";
 import { addQueues, type Queues } from "./queues.ts";
+import { addRollout } from "./rollout.ts";
 import type { StreamName } from "./stage.ts";
 import type { Storage } from "./storage.ts";
 import { Trainer } from "./trainer.ts";
 import { addTriggers } from "./triggers.ts";
+import { addWeatherSecret } from "./weather-secret.ts";
 import { Workflow, workflowName } from "./workflow.ts";
 
 function addressesOf<T>(resources: Record<string, T>, read: (resource: T) => [string, string]): Addresses {
@@ -57,13 +59,15 @@ export class Service extends Construct {
       ...addressesOf(this.queues, (queue) => [queue.queueArn, queue.queueUrl]),
       ...addressesOf(this.streams, (stream) => [stream.streamArn, stream.streamName]),
       ...addressesOf({ workflow: workflowArn, tokenSecret: storage.tokenSecretArn }, (arn) => [arn, arn]),
+      ...addWeatherSecret(this, plan),
     };
 
-    const workshop = { ...plan, addresses: this.addresses, bundles: bundlesFolder(plan.settings) };
+    const workshop = { ...plan, addresses: this.addresses, bundles: bundlesFolder(plan.settings.modules) };
     this.functions = addFunctions(this, workshop);
     addTriggers(this, { storage, queues: this.queues, streams: this.streams, functions: this.functions }, plan);
     const trainer = new Trainer(this, "Trainer", workshop, vpc);
     this.workflow = new Workflow(this, "Training", plan, this.functions, trainer.step).stateMachine;
+    addRollout(this, plan, this.functions, this.workflow);
     this.api = addApi(this, plan, this.functions);
     addAthena(new Construct(this, "Athena"), plan, storage.buckets.lakeBucket);
     const signals = signalsOf(this, plan);

@@ -1,7 +1,8 @@
 // Run as a process of its own by up.ts, so that the CDK sees the emulator's credentials and none of the user's.
 import { cpSync, rmSync } from "node:fs";
-import { deployedSettings } from "../core/config/settings.ts";
+import { json } from "node:stream/consumers";
 import { messageOf } from "../core/errors.ts";
+import type { Settings } from "../core/settings/settings.ts";
 import { signIn } from "../lib/account.ts";
 import { bundlesFolder, trainerFolder } from "../lib/bundles.ts";
 import { LOCAL_STAGE } from "../lib/stage.ts";
@@ -9,7 +10,7 @@ import { TARGETS } from "../lib/target.ts";
 import { deployStacks } from "../lib/toolkit.ts";
 import { homePath, readRecord, updateRecord } from "./home.ts";
 
-const settings = deployedSettings();
+const settings = (await json(process.stdin)) as Settings;
 const target = TARGETS[readRecord().target!];
 
 const account = await signIn(readRecord().endpoint);
@@ -20,5 +21,5 @@ const outputs = await deployStacks({ stage: LOCAL_STAGE, settings, target }, acc
 updateRecord({ outputs });
 if (!target.containers) {
   rmSync(homePath("trainer"), { recursive: true, force: true });
-  cpSync(trainerFolder(bundlesFolder(settings), target.layerFolder), homePath("trainer"), { recursive: true });
+  cpSync(trainerFolder(bundlesFolder(settings.modules), target.layerFolder), homePath("trainer"), { recursive: true });
 }

@@ -21,8 +21,10 @@ export interface LocalRecord {
   runner?: Started;
   /** The emulator died without saving, and the kept files have not been queued again yet. */
   recovering?: boolean;
-  /** Of the code and settings that were last deployed in full. */
+  /** Of the code, and of the settings that shape the stacks, as they were last deployed in full. */
   fingerprint?: string;
+  /** The configuration file that the stack follows. */
+  config?: string;
   outputs?: Record<string, string>;
 }
 

@@ -21,7 +21,7 @@ export async function announceKeptFiles(connection: Connection, resources: Resou
 }
 
 /** A restart fails the runs that were under way. The hourly function takes them up again, and need not wait an hour. */
-export async function runSchedule(connection: Connection, stage = LOCAL_STAGE): Promise<void> {
-  const FunctionName = physicalName(stage, "schedule");
+export async function runSchedule(connection: Connection): Promise<void> {
+  const FunctionName = physicalName(LOCAL_STAGE, "schedule");
   await new LambdaClient(connection).send(new InvokeCommand({ FunctionName, Payload: "{}" }));
 }

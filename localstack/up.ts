@@ -1,10 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs";
+import { configPath } from "../core/config/file.ts";
 import { InputError } from "../core/errors.ts";
 import type { Settings } from "../core/settings/settings.ts";
-import { compileCache, digest, exclusively } from "../layers/cache.ts";
-import { codeDigest } from "../lib/modules.ts";
+import { awsStores } from "../core/stores/stores.ts";
+import { compileCache, exclusively } from "../layers/cache.ts";
 import { modulePath } from "../lib/sources.ts";
 import {
   busyPortAdvice,
@@ -33,6 +34,7 @@ import {
 import { isRunning, startDetached, stopGroup } from "./processes.ts";
 import { trainerPython } from "./python.ts";
 import { announceKeptFiles, runSchedule } from "./recover.ts";
+import { areInForce, fingerprintOf, putInForce } from "./settings.ts";
 
 export interface Reporter {
   note(text: string): void;
@@ -79,10 +81,10 @@ async function deploy(settings: Settings, endpoint: string): Promise<void> {
   const log = openSync(path, "w");
   const env = {
     ...localEnvironment(endpoint),
-    STREETCAST_SETTINGS: JSON.stringify(settings),
     NODE_COMPILE_CACHE: compileCache(),
   };
-  const child = spawn(process.execPath, [modulePath("localstack/deploy")], { env, stdio: ["ignore", log, log] });
+  const child = spawn(process.execPath, [modulePath("localstack/deploy")], { env, stdio: ["pipe", log, log] });
+  child.stdin!.on("error", () => {}).end(JSON.stringify(settings));
   const [code] = await once(child, "exit").finally(() => closeSync(log));
   if (code !== 0)
     throw new Error(`The deployment failed. The end of ${path}:\n${readFileSync(path, "utf8").slice(-2000)}`);
@@ -106,7 +108,7 @@ async function bringUp(settings: Settings, reporter: Reporter): Promise<void> {
   const { borrowed, emulator, endpoint = "", target, fingerprint: deployed, runner, recovering } = readRecord();
   if (!borrowed) await waitForEmulator(emulator!, endpoint);
 
-  const fingerprint = digest(codeDigest(settings.modules), JSON.stringify(settings));
+  const fingerprint = await fingerprintOf(settings);
   if (fingerprint !== deployed) {
     using _stage = reporter.beginStage("Deploying the stacks");
     updateRecord({ fingerprint: undefined });
@@ -115,6 +117,9 @@ async function bringUp(settings: Settings, reporter: Reporter): Promise<void> {
     updateRecord({ fingerprint });
   }
   if (target === "ministack" && !isRunning(runner)) await startRunner(endpoint);
+  const { outputs } = updateRecord({ config: configPath() });
+  const context = { stores: awsStores(outputs!, localConnection(endpoint)), settings };
+  if (!(await areInForce(context))) await putInForce(context);
   if (borrowed) return;
   if (recovering) {
     const count = await announceKeptFiles(localConnection(endpoint), readRecord().outputs!);
@@ -123,11 +128,10 @@ async function bringUp(settings: Settings, reporter: Reporter): Promise<void> {
     );
     updateRecord({ recovering: false });
   }
-  // A deployment may be an upgrade, which the hourly function begins.
-  if ((!wasRunning || fingerprint !== deployed) && before.outputs) await runSchedule(localConnection(endpoint));
+  if (!wasRunning && before.outputs) await runSchedule(localConnection(endpoint));
 }
 
-/** Starts whatever is not running, and deploys if the code or the settings differ from what is deployed. */
+/** Starts whatever is not running, deploys if the code or the stacks' shape has changed, and stores the settings. */
 export async function up(settings: Settings, reporter: Reporter): Promise<void> {
   makeHome();
   await exclusively(homePath("stack.json"), () => bringUp(settings, reporter));

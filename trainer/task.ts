@@ -1,6 +1,5 @@
 import { availableParallelism } from "node:os";
 import { Logger } from "@aws-lambda-powertools/logger";
-import { deployedSettings } from "../core/config/settings.ts";
 import { startFitter } from "../core/learning/fitter.ts";
 import { runFitTask } from "../core/pipeline/fit-task.ts";
 import { resourcesFromEnvironment } from "../core/stores/resources.ts";
@@ -10,14 +9,15 @@ const task = process.env.STREETCAST_TASK;
 if (!task)
   throw new Error("STREETCAST_TASK is not set. The training workflow starts this task, and names its work there.");
 
-const settings = deployedSettings();
-// A container may see more processors than it is given.
-const workers = Math.min(availableParallelism(), settings.deployment.fitCpus);
-
 const status = await runFitTask(task, {
   lake: awsStores(resourcesFromEnvironment()).lake,
-  settings,
   log: new Logger({ serviceName: "streetcast", persistentKeys: { correlation_id: task.split("/")[2], task } }),
-  startFitter: () => startFitter(process.env.STREETCAST_PYTHON ?? "python3", import.meta.dirname, workers),
+  // A container may see more processors than it is given.
+  startFitter: ({ deployment }) =>
+    startFitter(
+      process.env.STREETCAST_PYTHON ?? "python3",
+      import.meta.dirname,
+      Math.min(availableParallelism(), deployment.fitCpus),
+    ),
 });
 process.exitCode = status?.state === "failed" ? 1 : 0;

@@ -5,7 +5,8 @@ import { holdsIn } from "../../core/panel/checks/standing.ts";
 import { type Dataset, listDatasets } from "../../core/panel/datasets.ts";
 import { readPanel } from "../../core/panel/manifest.ts";
 import { acceptHeld } from "../../core/pipeline/accept.ts";
-import { openSession, type Session } from "../session.ts";
+import { openSessionForWork } from "../changed-settings.ts";
+import type { Session } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { localTime } from "../terminal/arguments.ts";
 import { describeHeld } from "../terminal/datasets.ts";
@@ -35,7 +36,7 @@ async function choose(session: Session, name: string | undefined): Promise<Datas
 async function run(name: string | undefined, options: Options): Promise<void> {
   const { from = -Infinity, to = Infinity } = options;
   if (from >= to) throw new InputError("--from must be before --to, which is not included.");
-  const session = await openSession(options);
+  const session = await openSessionForWork(options);
   const chosen = await choose(session, name);
   const started = Date.now();
   const accepted = chosen ? (await acceptHeld(chosen, { from, to }, session)).map(viewHold) : [];

@@ -6,7 +6,6 @@ import { credentialSource, describeAccount, signIn } from "../../lib/account.ts"
 import { idleStreamsAdvice } from "../../lib/cost/streams.ts";
 import { checkStage, LOCAL_STAGE } from "../../lib/stage.ts";
 import { givenEndpoint } from "../../localstack/home.ts";
-import { runSchedule } from "../../localstack/recover.ts";
 import { type RunningStack, type StackOptions, stackOf, startLocalStack, withStackOptions } from "../stack.ts";
 import { chosenTarget, requireBuilder } from "../stage/builder.ts";
 import { type DeployOptions, settingsWith, withDeployOptions } from "../stage/options.ts";
@@ -29,8 +28,6 @@ async function deployStage(stage: string, settings: Settings): Promise<RunningSt
   checkResizing(await streamSizes(kinesisClient(account.connection), stage, settings));
   const { deployStacks } = await import("../../lib/toolkit.ts");
   const stack = stackOf(stage, account.connection, await deployStacks({ stage, settings, target }, account));
-  // A store from an earlier release gets its panel now, and files dropped since a `destroy` are read.
-  await runSchedule(stack.connection, stage);
   await mentionIdleStreams(stack, settings);
   return stack;
 }

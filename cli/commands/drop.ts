@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { openSessionForWork } from "../changed-settings.ts";
 import { dropFiles, followDrop } from "../drop-files.ts";
-import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { filesTable } from "../terminal/files.ts";
 import { examples, print, printJson } from "../terminal/output.ts";
@@ -11,7 +11,7 @@ async function run(
   options: StackOptions & KeyOptions & { wait?: boolean; json?: boolean },
 ): Promise<void> {
   const uploads = uploadsFor(paths, options);
-  const session = await openSession(options);
+  const session = await openSessionForWork(options);
   const drop = await dropFiles(session, uploads);
   const outcome = options.wait ? await followDrop(session, drop) : undefined;
   const bucket = session.stack.resources.dropBucket;

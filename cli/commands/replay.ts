@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { openSessionForWork } from "../changed-settings.ts";
 import { ORDERS, type ReplayOptions, replayFile } from "../replay-file.ts";
-import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { localTime, wholeNumber } from "../terminal/arguments.ts";
 import { examples, figure, print, printJson } from "../terminal/output.ts";
@@ -12,7 +12,7 @@ function speedOf(text: string): number {
 }
 
 async function run(path: string, options: StackOptions & ReplayOptions & { json?: boolean }): Promise<void> {
-  const replayed = await replayFile(await openSession(options), path, options);
+  const replayed = await replayFile(await openSessionForWork(options), path, options);
   const { sent, kind, dataset, stream, first, last } = replayed;
   if (options.json) printJson(replayed);
   else print(`Sent ${figure(sent)} ${kind} of ${dataset} to ${stream}${first ? `, from ${first} to ${last}` : ""}.`);

@@ -11,8 +11,8 @@ import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";
 import type { Stores } from "../../core/stores/stores.ts";
 import { fieldsOf } from "../../core/stores/table.ts";
+import { openSessionForWork } from "../changed-settings.ts";
 import { checkOutput, exportRows } from "../export.ts";
-import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { examples, figure, note, printJson } from "../terminal/output.ts";
 
@@ -55,7 +55,7 @@ async function run(path: string, options: Options): Promise<void> {
   checkOutput(out);
   if (out && resolve(out) === resolve(path))
     throw new InputError("--out names the file to score. Give it another name.");
-  const { stores } = await openSession(options);
+  const { stores } = await openSessionForWork(options);
   note(`Scoring ${key}`);
   const { upload: _, ...batch } = await scoreRemotely(stores, path, key);
   if (batch.state === "refused") throw new InputError(batch.message);

@@ -5,8 +5,8 @@ import { readProgress } from "../../core/pipeline/progress.ts";
 import { requestTraining } from "../../core/pipeline/runs.ts";
 import { predictorsFor } from "../../core/predictors/index.ts";
 import { byPreference } from "../../core/registry/datasets.ts";
+import { openSessionForWork } from "../changed-settings.ts";
 import { configuredPredictor } from "../predictors.ts";
-import { openSession } from "../session.ts";
 import { type StackOptions, withStackOptions } from "../stack.ts";
 import { examples, print, printJson } from "../terminal/output.ts";
 import { reportFailures, waitForTraining } from "../waiting.ts";
@@ -16,7 +16,7 @@ async function run(
   options: StackOptions & { dataset?: string; full?: boolean; wait?: boolean; json?: boolean },
 ): Promise<void> {
   const predictor = configuredPredictor(name);
-  const session = await openSession(options);
+  const session = await openSessionForWork(options);
   const { stores, settings } = session;
   const able = (await listDatasets(stores.catalog)).filter(({ kinds }) =>
     predictorsFor(settings, kinds).includes(predictor),

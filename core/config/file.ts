@@ -20,7 +20,7 @@ export function loadModules(modules: string[], folder: string): string[] {
   });
 }
 
-const configPath = (): string => resolve(process.env.STREETCAST_CONFIG || "streetcast.config.json");
+export const configPath = (): string => resolve(process.env.STREETCAST_CONFIG || "streetcast.config.json");
 
 /** The file named by STREETCAST_CONFIG, or else the working folder's streetcast.config.json if there is one. */
 export function loadConfig({ mayBeMissing = false } = {}): { settings: Settings; written: SettingsInput } {

@@ -39,8 +39,3 @@ export function parseSettings(given: unknown = {}, source = "streetcast.config.j
   if (!parsed.success) throw new InputError(`${source}:\n${z.prettifyError(parsed.error)}`);
   return parsed.data;
 }
-
-/** In a function's bundle, esbuild has replaced the variable with the settings that were deployed. */
-export function deployedSettings(): Settings {
-  return parseSettings(JSON.parse(process.env.STREETCAST_SETTINGS ?? "{}"));
-}

@@ -34,9 +34,9 @@ export const FUNCTIONS = {
   settle: (step: RunStep, services) => settleRun(step, services, 0),
   panel: panelStep,
   plan: planTraining,
-  fit: ({ task }: FitTask, { stores, settings, log }, fitter) =>
+  fit: ({ task }: FitTask, { stores, log }, fitter) =>
     runFitTask(task, {
-      ...{ lake: stores.lake, settings, log },
+      ...{ lake: stores.lake, log },
       // The fitter stays warm for the next task.
       startFitter: async () => ({ ...fitter, async [Symbol.asyncDispose]() {} }),
     }),

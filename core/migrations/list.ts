@@ -5,6 +5,7 @@ import type { Migration } from "./migration.ts";
 import { panels } from "./panels.ts";
 import { placeTypes } from "./place-types.ts";
 import { retiredVersions } from "./retired-versions.ts";
+import { settingsMarks } from "./settings-marks.ts";
 
 export const STORE_FORMAT = 3;
 
@@ -16,6 +17,7 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     placeTypes,
     retiredVersions,
     conformalFactors,
+    settingsMarks,
     // It runs this release's own code, so it stays last.
     panels,
   ],

@@ -12,6 +12,10 @@ export interface FileRecord {
   source?: SourceFile | undefined;
   /** The zone table and shapes that it was read with. */
   reference: string;
+  /** Marks the settings that it was read with. */
+  read_with?: string | undefined;
+  /** Its columns' names, unless they are very many. */
+  header?: string[] | undefined;
   /** Earlier contents whose parts are still to be removed. */
   retired: SourceFile[];
   /** Whether the clean-up and the training that it calls for have been seen to. */

@@ -1,5 +1,4 @@
 import { readFile } from "../intake/read-file.ts";
-import { intakeSettings } from "../intake/settings.ts";
 import type { FileSummary } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
@@ -7,6 +6,7 @@ import type { Lake } from "../stores/lake.ts";
 import { downloadAll } from "../stores/parquet.ts";
 import { referenceFor } from "./files.ts";
 import type { SourceFile } from "./history.ts";
+import { rowSettings } from "./reading-settings.ts";
 import { shortHash } from "./store-file.ts";
 
 /** Reads a file with the zone table and the shapes that are among `known`. */
@@ -24,7 +24,7 @@ export function readBeside(
 }
 
 /** The same bytes, read the same way, get the same id whatever their name; so they share their parts. */
-export function fileIdOf(sha256: string, { warnings: _, ...summary }: FileSummary, settings: Settings): string {
-  const used = Object.keys(intakeSettings).map((name) => settings[name as keyof Settings]);
-  return shortHash(sha256, JSON.stringify([summary, used]));
+export function fileIdOf(sha256: string, file: FileSummary, settings: Settings): string {
+  const { warnings: _, ...summary } = file;
+  return shortHash(sha256, JSON.stringify([summary, rowSettings(file, settings)]));
 }

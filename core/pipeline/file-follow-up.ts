@@ -3,11 +3,14 @@ import { fileKey, indexFile, referenceFiles } from "../panel/catalog.ts";
 import { listDatasets, noteFile } from "../panel/datasets.ts";
 import { type FileRecord, needsRereading, REFERENCE_KINDS } from "../panel/files.ts";
 import type { SourceFile } from "../panel/history.ts";
+import { readOtherwise } from "../panel/reading-settings.ts";
 import { predictorsFor } from "../predictors/index.ts";
 import type { Services } from "../registry/services.ts";
+import type { StoreContext } from "../stores/context.ts";
 import { pagesOf } from "../stores/table.ts";
 import { DAY, parseLocal } from "../time/clock.ts";
 import { removeUnlessCounted, unfinishedKey } from "./contents.ts";
+import { announceKeys } from "./reconcile.ts";
 import { requestTraining } from "./runs.ts";
 
 // Long enough for files that were dropped together to be prepared together.
@@ -23,16 +26,23 @@ function changesCovariateHistory({ source, retired }: FileRecord): boolean {
   return Math.abs(lengthOf(source) - lengthOf(retired[0])) > LONGEST_FORECAST;
 }
 
+/** Has each file read again whose zone table, shapes or settings are no longer those that it was read with. */
+export async function announceOutdatedFiles({ stores, settings }: StoreContext): Promise<void> {
+  const known = await referenceFiles(stores.catalog);
+  for await (const records of pagesOf<FileRecord>(stores.catalog, "file")) {
+    const outdated = records.filter((record) => needsRereading(record, known) || readOtherwise(record, settings));
+    await announceKeys(
+      stores,
+      outdated.map(({ key }) => key),
+    );
+  }
+}
+
 async function announce(record: FileRecord, { stores, settings }: Services): Promise<void> {
   const files = [...record.retired, ...(record.source ? [record.source] : [])];
   const datasets = await listDatasets(stores.catalog);
-  if (files.some(({ kind }) => kind !== "covariates" && REFERENCE_KINDS.includes(kind))) {
-    const known = await referenceFiles(stores.catalog);
-    for await (const records of pagesOf<FileRecord>(stores.catalog, "file")) {
-      for (const { key } of records.filter((record) => needsRereading(record, known)))
-        await stores.queue("ingestQueue").send({ detail: { object: { key } } });
-    }
-  }
+  if (files.some(({ kind }) => kind !== "covariates" && REFERENCE_KINDS.includes(kind)))
+    await announceOutdatedFiles({ stores, settings });
   const shared = files.filter(({ dataset }) => dataset === REFERENCE_DATASET);
   for (const name of new Set([...files, ...(shared.length > 0 ? datasets : [])].map(({ dataset }) => dataset))) {
     const kinds = [...shared, ...files.filter(({ dataset }) => dataset === name)].map(({ kind }) => kind);

@@ -12,16 +12,12 @@ import { HEARTBEAT_MS, PLAN_FILE, readStatus, statusKey, type TaskStatus, type T
 
 interface Workshop {
   lake: Lake;
-  settings: Settings;
   log: Log;
-  startFitter(): Promise<Fitter>;
+  startFitter(settings: Settings): Promise<Fitter>;
 }
 
 /** Fits one part, and leaves its files and its status in the run's folder. A task that has been done is not done again. */
-export async function runFitTask(
-  task: string,
-  { lake, settings, log, startFitter }: Workshop,
-): Promise<TaskStatus | undefined> {
+export async function runFitTask(task: string, { lake, log, startFitter }: Workshop): Promise<TaskStatus | undefined> {
   const folder = task.slice(0, task.lastIndexOf("/") + 1);
   const plan = await getJson<TrainingPlan>(lake, folder + PLAN_FILE);
   // The gate asks again for a plan that an earlier release made.
@@ -38,8 +34,8 @@ export async function runFitTask(
 
   const fit = async (): Promise<TaskStatus> => {
     const predictor = predictorNamed(plan.predictor);
-    await using fitter = await startFitter();
-    await using history = await openHistory(lake, plan.manifest, settings);
+    await using fitter = await startFitter(plan.settings);
+    await using history = await openHistory(lake, plan.manifest, plan.settings);
     const validation = (await predictor.validation(history))!;
     const contest = plan.training.contest ? await readRecord(lake, plan, plan.training.contest) : undefined;
     const trained = await fitPart({

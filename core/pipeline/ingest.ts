@@ -4,6 +4,7 @@ import { checkSize } from "../intake/formats/source.ts";
 import { isPassedOver, NeedsShapesError } from "../intake/read-file.ts";
 import { DROP_ID, fileKey, referenceFiles, uploadOf } from "../panel/catalog.ts";
 import { type FileRecord, needsRereading, referenceMark } from "../panel/files.ts";
+import { readingMark, readOtherwise } from "../panel/reading-settings.ts";
 import { fileIdOf, readBeside } from "../panel/source-file.ts";
 import { hashFile, shortHash, storeFile } from "../panel/store-file.ts";
 import type { Services } from "../registry/services.ts";
@@ -15,7 +16,7 @@ import { fieldsOf } from "../stores/table.ts";
 import { beginContent, leaseContent } from "./contents.ts";
 import { settleFile } from "./file-follow-up.ts";
 
-type Outcome = Pick<FileRecord, "state" | "message" | "upload" | "source" | "reference">;
+type Outcome = Pick<FileRecord, "state" | "message" | "upload" | "source" | "reference" | "header">;
 
 const INGEST_MEMORY_MB = 1200;
 const MOST_KEY_BYTES = 1024;
@@ -38,6 +39,7 @@ export async function ingest(key: string, services: Services): Promise<void> {
     record = {
       key,
       ...outcome,
+      read_with: readingMark({ key, ...outcome }, services.settings),
       retired,
       changed: changed || (record?.changed ?? false),
       settled: false,
@@ -63,7 +65,7 @@ async function readUpload(
   if (!described) return gone();
   const known = await referenceFiles(stores.catalog);
   let upload = uploadOf(described);
-  if (record?.upload === upload && !needsRereading(record, known)) return;
+  if (record?.upload === upload && !needsRereading(record, known) && !readOtherwise(record, settings)) return;
 
   await using duck: Duck = await openDuck({ memoryMb: INGEST_MEMORY_MB, isSmall: described.bytes < SMALL.fileBytes });
   try {
@@ -102,9 +104,11 @@ async function readUpload(
     });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const message = record?.source
-      ? `${error.message} The rows of the earlier file under this key still count.`
-      : error.message;
+    const isReread = record?.state === "read" && record.upload === upload;
+    const kept = isReread
+      ? "Its rows still count, as they were last read."
+      : "The rows of the earlier file under this key still count.";
+    const message = record?.source ? `${error.message} ${kept}` : error.message;
     const state = error instanceof NeedsShapesError ? "waiting" : "refused";
     await commit({ state, message, upload, source: record?.source, reference: referenceMark(known) });
     log.warn("Could not read a file", { key, reason: message });

@@ -94,7 +94,7 @@ export async function runJob(job: Job, services: Services): Promise<void> {
   if (job.job === "reconcile") return reconcile(services);
   // Not retried: the next hour's round asks again, and answers say when no forecast is fresh.
   if (job.job === "weather")
-    return fetchWeatherIfDue(stores.drop, services.settings.weather).catch((error: unknown) =>
+    return fetchWeatherIfDue(stores, services.settings.weather).catch((error: unknown) =>
       services.log.warn("The weather could not be fetched", { reason: messageOf(error) }),
     );
   const { dataset } = job;

@@ -11,6 +11,7 @@ import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { HOUR } from "../time/clock.ts";
 import { runFitTask } from "./fit-task.ts";
+import { fittingMark } from "./fitting-settings.ts";
 import { noteProgress, readProgress } from "./progress.ts";
 import { prepare } from "./publish.ts";
 import { type PredictorStep, readRun } from "./runs.ts";
@@ -40,7 +41,11 @@ export async function planTraining(
   const { stores, settings, log } = services;
   const predictor = predictorNamed(step.predictor);
   const wish = (await readRun(stores.catalog, dataset))?.taken[predictor.name] ?? false;
-  const { trained } = await readProgress(stores.catalog, dataset, predictor.name);
+  const last = await readProgress(stores.catalog, dataset, predictor.name);
+  const planned_with = fittingMark(predictor, dataset, settings);
+  // What was trained with other settings no longer counts, even should this training fail.
+  const trained = last.planned_with === planned_with ? last.trained : "";
+  if (trained === "") await noteProgress(stores.catalog, dataset, predictor.name, { planned_with, trained });
 
   // The step before has seen to most of it. Whatever it could not build fails here, for this predictor.
   const [unbuilt] = await updatePanel(dataset, services);
@@ -59,7 +64,7 @@ export async function planTraining(
     await noteProgress(stores.catalog, dataset, predictor.name, { unsuited: null, too_little: null });
     const training = await chooseTraining(predictor, history, { validation, targetModels, wish }, stores);
     const together = training.size < ROWS_FOR_A_TASK_EACH;
-    return { ...step, manifest, training, together, parts: together ? ["all"] : partsOf(targetModels) };
+    return { ...step, manifest, settings, training, together, parts: together ? ["all"] : partsOf(targetModels) };
   });
   // After the manifest is read, so that all that the tasks will see has been prepared.
   await prepare(dataset, predictor, services);
@@ -70,7 +75,7 @@ export async function planTraining(
   await putJson(stores.lake, folder + PLAN_FILE, plan);
   const tasks = plan.parts.map((part) => ({ task: folder + part, attempt: 1 }));
   if (plan.together && plan.training.kind === "baseline") {
-    await runFitTask(tasks[0]!.task, { lake: stores.lake, settings, log, startFitter: async () => NO_FITTER });
+    await runFitTask(tasks[0]!.task, { lake: stores.lake, log, startFitter: async () => NO_FITTER });
     return { ...step, tasks: [], first: false };
   }
   return { ...step, tasks, first: !(await readAliases(stores.catalog, step))?.prod };

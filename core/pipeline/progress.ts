@@ -5,6 +5,8 @@ export interface Progress {
   /** The history's fingerprint, at the last training. */
   trained?: string;
   trained_at?: number;
+  /** Marks the settings of the last plan. */
+  planned_with?: string;
   /** As of the last plan: why such data can never teach it, or else why there was too little of it. */
   unsuited?: string | null;
   too_little?: string | null;

@@ -98,14 +98,14 @@ async function decide(
 
 /** The workflow's gate: registers what the tasks fitted, judges it, and moves the aliases. */
 export async function registerAndGate(step: PredictorStep, services: Services): Promise<void> {
-  const { stores, settings } = services;
+  const { stores } = services;
   const folder = lakePaths.run(step.dataset, step.run, step.predictor);
   const plan = await getJson<TrainingPlan>(stores.lake, folder + PLAN_FILE);
   // The plan goes first, so a gate that died while it cleared the folder does not judge again.
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
-    await using history = await openHistory(stores.lake, plan.manifest, settings);
+    await using history = await openHistory(stores.lake, plan.manifest, plan.settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
     const watched = adapt(predictor, history, services).then(() => monitor(predictor, history, services));
     const decayed = await watched.catch((error: unknown) => {

@@ -18,10 +18,11 @@ const NOTICE = "The simple baseline serves until the first model is ready.";
 
 /** Calibrates a predictor's baseline, and has it answer while the first models are fitted. */
 async function serveBaseline(step: PredictorStep, services: Services): Promise<void> {
-  const { stores, settings } = services;
+  const { stores } = services;
   const run = lakePaths.run(step.dataset, step.run, step.predictor);
   const plan = await getJson<TrainingPlan>(stores.lake, run + PLAN_FILE);
   if (!plan) return;
+  const { settings } = plan;
   const predictor = predictorNamed(step.predictor);
   if (!(await readAliases(stores.catalog, step))?.prod) {
     await using history = await openHistory(stores.lake, plan.manifest, settings);

@@ -1,11 +1,14 @@
 import type { Trained } from "../learning/fit-part.ts";
 import type { Manifest } from "../panel/manifest.ts";
 import type { Training } from "../registry/versions.ts";
+import type { Settings } from "../settings/settings.ts";
 import { getJson, type Lake } from "../stores/lake.ts";
 import type { PredictorStep } from "./runs.ts";
 
 export interface TrainingPlan extends PredictorStep {
   manifest: Manifest;
+  /** As they stood when it was planned, so that all its tasks see the same. */
+  settings: Settings;
   training: Training;
   /** One task for each. */
   parts: string[];

@@ -6,8 +6,10 @@ import { shortHash } from "../panel/store-file.ts";
 import { readAliases } from "../registry/aliases.ts";
 import { CODE_VERSION } from "../registry/record.ts";
 import { readRecord, type Training, type VersionRecord } from "../registry/versions.ts";
+import type { Predictor } from "../serving/predictor.ts";
 import type { Stores } from "../stores/stores.ts";
 import { DAY } from "../time/clock.ts";
+import { designSettings } from "./fitting-settings.ts";
 import type { Wish } from "./runs.ts";
 
 const GROWTH_FOR_A_CONTEST = 1.5;
@@ -61,12 +63,12 @@ async function outdatedBy(
 
 /** Whether this training runs the whole contest of candidates, or refits the last one's choice. */
 export async function chooseTraining(
-  predictor: Learner,
+  predictor: Predictor,
   history: History,
   { validation, targetModels, wish }: { validation: Validation; targetModels: TargetModel[]; wish: Wish },
   stores: Stores,
 ): Promise<Training> {
-  const { intervalLevel: _level, gate: _gate, ...settings } = history.settings;
+  const settings = designSettings(predictor, history.dataset, history.settings);
   const declared = targetModels.map(({ name, features, candidates, ensembles }) => [
     name,
     features,

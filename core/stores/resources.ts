@@ -17,11 +17,12 @@ export const RESOURCE_VARIABLES = {
   tripEvents: "STREETCAST_TRIP_EVENTS",
   workflow: "STREETCAST_WORKFLOW",
   tokenSecret: "STREETCAST_TOKEN_SECRET",
+  weatherSecret: "STREETCAST_WEATHER_SECRET",
 } as const;
 
 export type ResourceName = keyof typeof RESOURCE_VARIABLES;
 
-/** Names of buckets, tables and streams; URLs of queues; ARNs of the workflow and the secret. */
+/** Names of buckets, tables and streams; URLs of queues; ARNs of the workflow and the secrets. */
 export type Resources = Partial<Record<ResourceName, string>>;
 
 export interface Credentials {

@@ -35,6 +35,8 @@ export interface Stores {
   readonly jobs: Queue<Job>;
   readonly workflow: Workflow;
   readonly tokens: Secret;
+  /** The query of `weather.url`, where it has one. */
+  readonly weatherQuery?: Secret | undefined;
   queue(name: QueueName): Queue;
   stream(name: StreamName): Stream;
 }
@@ -95,6 +97,9 @@ export function awsStores(resources: Resources, connection: Connection = {}): St
     },
     get tokens() {
       return managedSecret(secrets(), named("tokenSecret"));
+    },
+    get weatherQuery() {
+      return resources.weatherSecret ? managedSecret(secrets(), resources.weatherSecret) : undefined;
     },
     queue: (name) => sqsQueue(sqs(), named(name)),
     stream: (name) => kinesisStream(kinesis(), named(name)),

@@ -1,5 +1,5 @@
 import type { Settings } from "../settings/settings.ts";
-import type { Lake } from "../stores/lake.ts";
+import type { Stores } from "../stores/stores.ts";
 import { formatMonth, HOUR, MINUTE } from "../time/clock.ts";
 import { currentForecast, WEATHER_HEADER } from "./open-meteo.ts";
 
@@ -7,11 +7,16 @@ import { currentForecast, WEATHER_HEADER } from "./open-meteo.ts";
 const EVERY = 6 * HOUR - 10 * MINUTE;
 
 /** Adds the current forecast to this month's file in the drop bucket, where it is read like any other. */
-export async function fetchWeatherIfDue(drop: Lake, { at, url }: Settings["weather"], now = Date.now()): Promise<void> {
+export async function fetchWeatherIfDue(
+  { drop, weatherQuery }: Pick<Stores, "drop" | "weatherQuery">,
+  { at, url }: Settings["weather"],
+  now = Date.now(),
+): Promise<void> {
   if (!at) return;
   const key = `weather/open-meteo-${formatMonth(now)}.csv`;
   if (now - ((await drop.describe(key))?.modified ?? 0) < EVERY) return;
-  const lines = await currentForecast({ at, url }, now);
+  const query = weatherQuery ? `?${new URLSearchParams(await weatherQuery.read())}` : "";
+  const lines = await currentForecast({ at, url: url + query }, now);
   const earlier = (await drop.get(key))?.toString("utf8") ?? `${WEATHER_HEADER}\n`;
   await drop.put(key, `${earlier}${lines.join("\n")}\n`);
 }

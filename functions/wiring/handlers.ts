@@ -1,19 +1,22 @@
 import { injectLambdaContext } from "@aws-lambda-powertools/logger/middleware";
 import middy, { type MiddyfiedHandler } from "@middy/core";
 import type { Context, KinesisStreamEvent, SQSBatchResponse, SQSEvent } from "aws-lambda";
+import { SETTINGS_KEPT_MS } from "../../core/stores/stored-settings.ts";
 import type { QueueName } from "../../core/stores/stores.ts";
-import { logger, services } from "./services.ts";
+import { logger, refreshSettings, services } from "./services.ts";
 
 /** Every invocation logs one line, under an id that follows the work: a run's name, a message's id, a request's. */
 export function loggedHandler<Event, Result>(
   correlationOf: (event: Event) => string | undefined,
   handle: (event: Event) => Promise<Result>,
+  { isFrequent = false } = {},
 ): MiddyfiedHandler<Event, Result> {
   return middy<Event, Result>({ timeoutEarlyInMillis: 0 })
     .use(injectLambdaContext(logger, { resetKeys: true }))
     .handler(async (event: Event, context: Context) => {
       logger.appendKeys({ correlation_id: correlationOf(event) ?? context.awsRequestId });
       const started = performance.now();
+      await refreshSettings(isFrequent ? SETTINGS_KEPT_MS : 0);
       const result = await handle(event);
       logger.info("Handled", { ms: Math.round(performance.now() - started) });
       return result;
@@ -40,6 +43,7 @@ export function kinesisHandler(
     ({ Records }) => Records[0]?.eventID,
     ({ Records }) =>
       handle(Records.map(({ eventID, kinesis }) => ({ id: eventID, data: Buffer.from(kinesis.data, "base64") }))),
+    { isFrequent: true },
   );
 }
 
@@ -54,7 +58,9 @@ export function sqsHandler<Message>(
       const batchItemFailures = [];
       for (const { body, messageId, receiptHandle, attributes } of Records) {
         try {
-          await handle(JSON.parse(body));
+          // What was written with the earlier settings may have come too late for their follow-up to see it.
+          do await handle(JSON.parse(body));
+          while (await refreshSettings());
         } catch (error) {
           logger.error("A message failed", { error, body: body.slice(0, 1000) });
           batchItemFailures.push({ itemIdentifier: messageId });

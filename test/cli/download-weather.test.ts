@@ -48,9 +48,9 @@ it.each([
 it("adds a forecast to the month's file every six hours, and only where a place is set", async () => {
   using server = await startOpenMeteo(figureOf);
   const drop = folderLake(join(await scratchFolder(), "drop"));
-  const url = `${server.url}?apikey=secret`;
-  await fetchWeatherIfDue(drop, { url });
-  for (const hours of [0, 1, 6]) await fetchWeatherIfDue(drop, { url, at: [40, -74] }, Date.now() + hours * HOUR);
+  const [{ url }, stores] = [server, { drop, weatherQuery: { read: async () => ({ apikey: "secret" }) } }];
+  await fetchWeatherIfDue(stores, { url });
+  for (const hours of [0, 1, 6]) await fetchWeatherIfDue(stores, { url, at: [40, -74] }, Date.now() + hours * HOUR);
   const issues = new Set();
   for (const { key } of await drop.list("weather/"))
     for (const { issued_timestamp } of (await read(await drop.get(key))).kept) issues.add(issued_timestamp);

@@ -3,7 +3,6 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { parseSettings } from "../../core/config/settings.ts";
 import { RESOURCE_VARIABLES } from "../../core/stores/resources.ts";
 import { LAYERS, layerFolder } from "../../layers/native.ts";
 import { bundlesFolder, trainerFolder } from "../../lib/bundles.ts";
@@ -12,7 +11,7 @@ import { trainerPython } from "../../localstack/python.ts";
 import { layOutImage } from "../../localstack/task.ts";
 
 const HOST = `${process.platform}-${process.arch}`;
-const bundles = bundlesFolder(parseSettings());
+const bundles = bundlesFolder([]);
 const folder = mkdtempSync(join(tmpdir(), "streetcast-bundles-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -86,11 +85,4 @@ it("starts the trainer from a folder that holds only what its Dockerfile copies"
     console.log(typeof require("@duckdb/node-api").DuckDBInstance, typeof require("onnxruntime-node").Tensor)`;
   expect(runAlone(script, [])).toMatch(/^STREETCAST_TASK is not set.*\nfunction function$/);
   execFileSync(await trainerPython(), ["-B", "-c", "import fit.families"], { cwd: image, env: {} });
-});
-
-it("deploys the settings inside the code", () => {
-  const changed = bundlesFolder(parseSettings({ dataset: "a-data-set-of-ours" }));
-  for (const file of ["plan/index.mjs", "trainer/task.mjs"]) {
-    expect(readFileSync(join(changed, file), "utf8").includes("a-data-set-of-ours"), file).toBe(true);
-  }
 });

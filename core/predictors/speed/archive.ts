@@ -39,10 +39,10 @@ export const bufferOf = (dataset: string): string => `${dataset}#speed-buffer`;
  * of a steady stream wait in DynamoDB, for a job that writes them together. Any other goes straight to the lake.
  */
 export function bufferedArchive(context: Context, direct: Archive): Archive {
-  const { stores, settings } = context;
+  const { stores } = context;
   const arrivals: number[] = [];
   return async (dataset, batch) => {
-    const { bufferSeconds } = settings.streaming;
+    const { bufferSeconds } = context.settings.streaming;
     const since = arrivals.push(Date.now()) > STEADY.batches ? arrivals.shift()! : -Infinity;
     const secondsApart = (Date.now() - since) / STEADY.batches / 1000;
     if (!isBuffered(bufferSeconds, batch.readings.length, secondsApart)) return direct(dataset, batch);

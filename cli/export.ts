@@ -1,19 +1,15 @@
 import { createReadStream, existsSync } from "node:fs";
 import { dirname, extname, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { asText, FORMULA, PLAIN_NUMBER } from "../core/api/csv.ts";
 import { InputError } from "../core/errors.ts";
 import { type Duck, sqlName, sqlText } from "../core/stores/duck.ts";
 import { copyToParquet } from "../core/stores/parquet.ts";
 
 const ENDINGS = [".parquet", ".csv", ".jsonl"];
 
-// A spreadsheet runs a cell that begins like this as a formula, unless it is a plain number.
-const FORMULA = "^\\s*[-+=@]|^[\\t\\r]";
-const NUMBER = "^[-+]?\\$?[\\d.,]+([eE][-+]?\\d+)?$";
-
-const asText = (text: string): string => (RegExp(FORMULA).test(text) && !RegExp(NUMBER).test(text) ? `'${text}` : text);
 const asTextSql = (cell: string): string =>
-  `if(regexp_matches(${cell}, ${sqlText(FORMULA)}) AND NOT regexp_matches(${cell}, ${sqlText(NUMBER)}), '''' || ${cell}, ${cell})`;
+  `if(regexp_matches(${cell}, ${sqlText(FORMULA.source)}) AND NOT regexp_matches(${cell}, ${sqlText(PLAIN_NUMBER.source)}), '''' || ${cell}, ${cell})`;
 
 async function copyToCsv(duck: Duck, query: string, path: string): Promise<void> {
   const columns = await duck.all<{ column_name: string; column_type: string }>(`DESCRIBE ${query}`);

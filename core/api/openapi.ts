@@ -1,6 +1,7 @@
 import * as z from "zod";
 import manifest from "../../package.json" with { type: "json" };
 import { ERROR_STATUS, type Route } from "../serving/route.ts";
+import { formatParameters } from "./csv-reply.ts";
 
 const errorReply = z.object({ error_code: z.enum(Object.keys(ERROR_STATUS)), message: z.string() });
 
@@ -11,18 +12,22 @@ function schemaOf(type: z.core.$ZodType, io: "input" | "output" = "input"): obje
 
 const json = (schema: object): object => ({ "application/json": { schema } });
 
+const CSV = { "text/csv": { schema: { type: "string", description: "With `format=csv`: a header, then the rows." } } };
+
 function operationOf(route: Route): object {
-  const parameters = Object.entries(route.parameters.shape).map(([name, type]) => {
-    const inPath = route.path.includes(`{${name}}`);
-    const { description, ...schema }: { description?: string } = schemaOf(type);
-    return {
-      name,
-      in: inPath ? "path" : "query",
-      required: inPath || !z.safeParse(type, undefined).success,
-      description,
-      schema,
-    };
-  });
+  const parameters = Object.entries({ ...route.parameters.shape, ...(route.csv && formatParameters(route).shape) }).map(
+    ([name, type]) => {
+      const inPath = route.path.includes(`{${name}}`);
+      const { description, ...schema }: { description?: string } = schemaOf(type);
+      return {
+        name,
+        in: inPath ? "path" : "query",
+        required: inPath || !z.safeParse(type, undefined).success,
+        description,
+        schema,
+      };
+    },
+  );
   const content = Object.entries(route.body ?? {}).map(([media, type]) => [media, { schema: schemaOf(type) }]);
   return {
     operationId: `${route.method}${route.path}`
@@ -33,7 +38,7 @@ function operationOf(route: Route): object {
     ...(route.body && { requestBody: { required: true, content: Object.fromEntries(content) } }),
     ...(route.open && { security: [] }),
     responses: {
-      200: { description: "The answer.", content: json(schemaOf(route.reply)) },
+      200: { description: "The answer.", content: { ...json(schemaOf(route.reply)), ...(route.csv && CSV) } },
       default: { description: "An error.", content: json({ $ref: "#/components/schemas/Error" }) },
     },
   };

@@ -1,8 +1,10 @@
+import type { ZodObject } from "zod";
 // Not as `z.core`, which would keep all of zod, with its every language, in a function's bundle.
 import { toDotPath } from "zod/v4/core";
 import { InputError, NotFoundError } from "../errors.ts";
 import type { Services } from "../registry/services.ts";
-import { ApiError, ERROR_STATUS, type Route } from "../serving/route.ts";
+import { ApiError, ERROR_STATUS, type Route, type RouteRequest } from "../serving/route.ts";
+import { csvReply, EVERY_ROW, formatParameters } from "./csv-reply.ts";
 import { tokenCheck } from "./tokens.ts";
 
 export interface HttpRequest {
@@ -18,10 +20,13 @@ export interface HttpRequest {
 export interface HttpReply {
   status: number;
   headers: Record<string, string>;
+  /** Text is sent as it is, and anything else as JSON. */
   body: unknown;
   /** The name of the token that was given. */
   caller?: string | undefined;
 }
+
+type Format = Pick<RouteRequest<unknown>, "format"> & { table: string };
 
 const segmentsOf = (route: Route): string[] => route.path.slice(1).split("/");
 const isParameter = (segment: string): boolean => segment.startsWith("{");
@@ -47,13 +52,13 @@ function codeOf(error: unknown): keyof typeof ERROR_STATUS {
 // No name or id is longer, and DynamoDB would refuse it as a key.
 const LONGEST_PARAMETER_BYTES = 512;
 
-function parse(route: Route, given: Record<string, string | undefined>): Record<string, unknown> {
+function parse(schema: ZodObject, given: Record<string, string | undefined>): Record<string, unknown> {
   const filled = Object.entries(given).filter(([, value]) => value);
   const long = filled.find(
-    ([name, value]) => name in route.parameters.shape && Buffer.byteLength(value!) > LONGEST_PARAMETER_BYTES,
+    ([name, value]) => name in schema.shape && Buffer.byteLength(value!) > LONGEST_PARAMETER_BYTES,
   );
   if (long) throw new InputError(`${long[0]} is longer than ${LONGEST_PARAMETER_BYTES} bytes.`);
-  const parsed = route.parameters.safeParse(Object.fromEntries(filled));
+  const parsed = schema.safeParse(Object.fromEntries(filled));
   if (parsed.success) return parsed.data;
   throw new InputError(parsed.error.issues.map(({ path, message }) => `${toDotPath(path)}: ${message}`).join("; "));
 }
@@ -62,6 +67,7 @@ export function createRouter(routes: Route[], services: Services): (request: Htt
   const parametersIn = (route: Route): number => segmentsOf(route).filter(isParameter).length;
   const ordered = routes.toSorted((a, b) => parametersIn(a) - parametersIn(b));
   const patterns = new Map(routes.map((route) => [route, segmentsOf(route)]));
+  const formats = new Map(routes.map((route) => [route, formatParameters(route)]));
   const callerOf = tokenCheck(() => services.stores.tokens);
 
   return async ({ method, segments, query, headers, body }): Promise<HttpReply> => {
@@ -83,14 +89,14 @@ export function createRouter(routes: Route[], services: Services): (request: Htt
       }
       if (route.method !== method)
         throw new ApiError("BAD_REQUEST", `${route.path} takes ${route.method}, not ${method}.`);
-      const parameters = parse(route, { ...query, ...pathParameters(patterns.get(route)!, segments) });
-      const replyHeaders = {};
-      return {
-        status: 200,
-        body: await route.serve({ parameters, headers, body, replyHeaders }, services),
-        headers: replyHeaders,
-        caller,
-      };
+      const parameters = parse(route.parameters, { ...query, ...pathParameters(patterns.get(route)!, segments) });
+      const { format = "json", table } = parse(formats.get(route)!, query) as Partial<Format>;
+      const csv = format === "csv" ? route.csv : undefined;
+      if (csv?.pageSize && !query[csv.pageSize]) parameters[csv.pageSize] = EVERY_ROW;
+      const replyHeaders: Record<string, string> = csv ? { "content-type": "text/csv; charset=utf-8" } : {};
+      const reply = await route.serve({ parameters, headers, body, format, replyHeaders }, services);
+      const text = csv && csvReply({ ...route, csv }, reply as Record<string, unknown>, table, headers);
+      return { status: 200, body: text ?? reply, headers: replyHeaders, caller };
     } catch (error) {
       const code = codeOf(error);
       const isOurs = error instanceof ApiError || error instanceof InputError;

@@ -75,6 +75,7 @@ export function seriesRoutes(enabled: (settings: Settings) => Predictor[]) {
           }),
         ),
       }),
+      csv: { tables: ["predictors"] },
       async serve(_request, services) {
         const predictors = listed(services.settings).map(async (each) => ({
           ...each,
@@ -89,6 +90,7 @@ export function seriesRoutes(enabled: (settings: Settings) => Predictor[]) {
       summary: "A predictor's series, largest predicted total first",
       parameters: asked.extend({ limit: z.coerce.number().int().min(1).max(5000).default(500) }),
       reply: opening.extend({ series: z.array(z.object({ ...named, total: z.number() })) }),
+      csv: { tables: ["series"], pageSize: "limit", narrow: "limit" },
       async serve({ parameters }, services) {
         const { about, pages } = await read<RankingPage>(services, parameters, rankingPages);
         return { ...about, series: pages.flatMap(({ series }) => series).slice(0, parameters.limit) };
@@ -114,6 +116,7 @@ export function seriesRoutes(enabled: (settings: Settings) => Predictor[]) {
           }),
         ),
       }),
+      csv: { tables: ["predictions", "actuals"] },
       async serve({ parameters }, services) {
         const levels = parseLevels(parameters.quantiles);
         const { about, pastTimes, support, pages } = await read<SeriesPage>(

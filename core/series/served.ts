@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { rm } from "node:fs/promises";
 import type { History } from "../panel/history.ts";
 import type { PredictionLog } from "../serving/predictor.ts";
+import { groupsWithin } from "../stores/batches.ts";
 import { type Columns, sqlColumns } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { downloadAll, parquetRelation } from "../stores/parquet.ts";
 import { DAY, floorTo, type Span } from "../time/clock.ts";
-import { groupsWithin } from "./paging.ts";
 
 /** More rows than this tell a day's score nothing new. */
 const MOST_ROWS = 500_000;

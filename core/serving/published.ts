@@ -5,6 +5,7 @@ import type { ModelId } from "../registry/versions.ts";
 import { newestSnapshot, readSnapshot, type Snapshot, snapshotName } from "../stores/snapshots.ts";
 import type { Stores } from "../stores/stores.ts";
 import { MINUTE } from "../time/clock.ts";
+import { acceptsGzip } from "./reply-size.ts";
 import type { Route } from "./route.ts";
 
 /** Pages of the snapshot that `prod` names. The alias is the one pointer, so answers change with it, in one write. */
@@ -48,7 +49,13 @@ export const keptUntilPublished = <Typed extends Route>(route: Typed): Typed => 
     if (!snapshot) return route.serve(request, services);
     const answers = keptFor(services.stores, snapshot);
     // How much fits in a reply depends on its encoding.
-    const question = JSON.stringify([snapshot, route.path, request.parameters, request.headers["accept-encoding"]]);
+    const question = JSON.stringify([
+      snapshot,
+      route.path,
+      request.parameters,
+      request.format,
+      acceptsGzip(request.headers),
+    ]);
     const known = answers.get(question);
     if (known) return known;
     const answer = (await route.serve(request, services)) as object;

@@ -7,8 +7,22 @@ export interface RouteRequest<Parameters> {
   /** Names in lower case. */
   headers: Record<string, string | undefined>;
   body: Buffer;
+  /** The router writes the reply in this. */
+  format: "json" | "csv";
   /** Headers to add to a successful reply. */
   replyHeaders: Record<string, string>;
+}
+
+/** How `?format=csv` makes one flat table of a reply. */
+export interface CsvDeclaration<List extends string = string> {
+  /** The reply's lists of rows. `?table=` picks another than the first. */
+  tables: [List, ...List[]];
+  /** A list within a row, whose items get a line each. */
+  each?: string;
+  /** The parameter that sets a page's size. Unless it is given, CSV has every page. */
+  pageSize?: string;
+  /** The parameters that ask for fewer rows, in words. */
+  narrow?: string;
 }
 
 /**
@@ -24,6 +38,8 @@ export interface Route<Parameters extends z.ZodObject = z.ZodObject, Reply exten
   /** By media type; it describes the body, and `serve` parses it. */
   body?: Record<string, z.ZodType>;
   reply: Reply;
+  /** Set where it answers rows. */
+  csv?: CsvDeclaration;
   /** Needs no token. */
   open?: boolean;
   serve(request: RouteRequest<z.output<Parameters>>, services: Services): Promise<z.input<Reply>>;
@@ -35,7 +51,7 @@ export interface TypedRoute<Path, Parameters, Reply> extends Route {
 }
 
 export function route<Path extends string, Parameters extends z.ZodObject, Reply extends z.ZodType>(
-  declared: Route<Parameters, Reply> & { path: Path },
+  declared: Route<Parameters, Reply> & { path: Path; csv?: CsvDeclaration<Extract<keyof z.output<Reply>, string>> },
 ): TypedRoute<Path, z.output<Parameters>, z.output<Reply>> {
   return declared as unknown as Route;
 }

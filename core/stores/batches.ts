@@ -37,3 +37,19 @@ export async function untilAllTaken<Item>(
     left = refused;
   }
 }
+
+/** Runs of items whose sizes add up to at most `bytes`. An item that is larger stands alone. */
+export function groupsWithin<Item>(items: Item[], bytes: number, sizeOf: (item: Item) => number): Item[][] {
+  const groups: Item[][] = [];
+  let room = -1;
+  for (const item of items) {
+    const size = sizeOf(item);
+    if (size > room) {
+      groups.push([]);
+      room = bytes;
+    }
+    groups.at(-1)!.push(item);
+    room -= size;
+  }
+  return groups;
+}

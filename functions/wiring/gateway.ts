@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
-import { gzipSync } from "node:zlib";
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from "aws-lambda";
 import type { HttpReply, HttpRequest } from "../../core/api/router.ts";
+import { acceptsGzip, zipped } from "../../core/serving/reply-size.ts";
 
 const SERVING_STAGE = "serving-endpoints";
 const WORTH_COMPRESSING_BYTES = 8 * 1024;
@@ -38,7 +38,7 @@ interface Encoded {
 const encodings = new WeakMap<object, Encoded>();
 
 function encodingOf(body: unknown): Encoded {
-  const encoded = encodings.get(body as object) ?? { text: JSON.stringify(body) };
+  const encoded = encodings.get(body as object) ?? { text: typeof body === "string" ? body : JSON.stringify(body) };
   if (body instanceof Object) encodings.set(body, encoded);
   return encoded;
 }
@@ -61,9 +61,9 @@ export function resultOf({ status, headers: own, body }: HttpReply, request: Htt
     });
     if (request.headers["if-none-match"]?.includes(encoded.etag)) return { statusCode: 304, headers, body: "" };
   }
-  if (encoded.text.length < WORTH_COMPRESSING_BYTES || !/\bgzip\b/.test(request.headers["accept-encoding"] ?? ""))
+  if (encoded.text.length < WORTH_COMPRESSING_BYTES || !acceptsGzip(request.headers))
     return { statusCode: status, headers, body: encoded.text };
-  encoded.zipped ??= gzipSync(encoded.text, { level: 3 }).toString("base64");
+  encoded.zipped ??= zipped(encoded.text);
   return {
     statusCode: status,
     headers: { ...headers, "content-encoding": "gzip" },

@@ -35,6 +35,7 @@ export const dataRoutes = [
     summary: "Each data set, its watermark, and the spans that are missing",
     parameters: z.object({}),
     reply: z.object({ datasets: z.array(datasetView) }),
+    csv: { tables: ["datasets"] },
     serve: async (_request, services) => ({
       datasets: byPreference(await viewDatasets(services), services.settings),
     }),
@@ -48,6 +49,7 @@ export const dataRoutes = [
       limit: z.coerce.number().int().min(1).max(5000).default(1000),
     }),
     reply: z.object({ total: z.number(), files: z.array(fileView) }),
+    csv: { tables: ["files"], pageSize: "limit", narrow: "dataset, or limit and offset" },
     async serve({ parameters: { dataset, offset, limit } }, { stores }) {
       const files = viewFiles(await listFiles(stores.catalog)).filter((file) => !dataset || file.dataset === dataset);
       return { total: files.length, files: files.slice(offset, offset + limit) };
@@ -62,6 +64,7 @@ export const dataRoutes = [
       dataset: z.string(),
       zones: z.array(z.object({ zone_id: z.string(), name: z.string().nullable(), borough: z.string().nullable() })),
     }),
+    csv: { tables: ["zones"] },
     async serve({ parameters }, services) {
       const { dataset, zones } = await describedDataset(parameters.dataset, services);
       return { dataset, zones: zones.map(({ place, zone, borough }) => ({ zone_id: place, name: zone, borough })) };

@@ -26,6 +26,7 @@ const models = route({
     drift_limit: z.number().describe("A day's drift above this counts toward a signal."),
     models: z.array(modelView),
   }),
+  csv: { tables: ["models"] },
   serve: async ({ parameters }, { stores, settings }) => ({
     interval_level: settings.intervalLevel,
     drift_limit: settings.monitoring.driftIndex,

@@ -5,9 +5,9 @@ import { assumedGrid, parseLevels, quantileFields, quantileOf } from "../../lear
 import { chooseDataset } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
 import { covariateNotice, effectFields, effectShape } from "../../series/covariates/answers.ts";
-import { partsInReply } from "../../series/paging.ts";
 import { quantilesParameter as quantiles } from "../../series/quantile-parameter.ts";
 import { keptUntilPublished, readPublished } from "../../serving/published.ts";
+import { partsInReply } from "../../serving/reply-size.ts";
 import { route } from "../../serving/route.ts";
 import type { Snapshot } from "../../stores/snapshots.ts";
 import { floorTo, formatTime, HOUR, hourOf, MINUTE, parseLocal } from "../../time/clock.ts";
@@ -124,7 +124,8 @@ const busiest = route({
   summary: "The coming hours of the busiest zones, zone after zone",
   parameters: z.object({ hours, limit, quantiles, dataset }),
   reply: demandReply,
-  async serve({ parameters, headers }, services) {
+  csv: { tables: ["predictions"], narrow: "limit or hours" },
+  async serve({ parameters, ...request }, services) {
     const rowOf = rowsWith(parameters.quantiles, services);
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
     const { summary, pages } = await read<ZonePage>(services, chosen.dataset, ZONE_PAGES);
@@ -134,7 +135,7 @@ const busiest = route({
       .sort((a, b) => b.total - a.total)
       .slice(0, parameters.limit)
       .map(({ page }) => page.coming.slice(0, steps).map((trips, at) => rowOf(summary, page, trips, at)));
-    const fitting = partsInReply(zones, headers);
+    const fitting = partsInReply(zones, request);
     if (fitting < zones.length)
       throw new InputError(`limit: one reply holds ${fitting} zones of ${steps} steps. Lower limit, or hours.`);
     return replyOf(chosen.dataset, summary, zones.flat());
@@ -152,6 +153,7 @@ const top = route({
     dataset,
   }),
   reply: demandReply,
+  csv: { tables: ["predictions"] },
   async serve({ parameters }, services) {
     const rowOf = rowsWith(parameters.quantiles, services);
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
@@ -182,6 +184,7 @@ const oneZone = route({
       z.object({ hour: z.string(), trips: z.number().nullable().describe("Null in a gap in the data") }),
     ),
   }),
+  csv: { tables: ["predictions", "actuals"] },
   async serve({ parameters }, services) {
     const rowOf = rowsWith(parameters.quantiles, services);
     const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });

@@ -36,6 +36,7 @@ const invocations = route({
     data_through: z.string().describe("The end of the trips that the model has seen, in local time"),
     notice: z.string().optional(),
   }),
+  csv: { tables: ["predictions"] },
   async serve({ parameters, headers, body, replyHeaders }, services) {
     const asked = rowsOfBody(body, headers["content-type"]).map(rowReader());
     const quotes = await quote(services, asked, parameters);

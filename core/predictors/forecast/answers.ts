@@ -4,7 +4,7 @@ import { type PlaceKind, SINGLE_PLACE } from "../../intake/tables.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
 import { parseLevels } from "../../learning/quantiles.ts";
 import { covariateNotice } from "../../series/covariates/answers.ts";
-import { partsInReply } from "../../series/paging.ts";
+import { partsInReply } from "../../serving/reply-size.ts";
 import type { RouteRequest } from "../../serving/route.ts";
 import type { Stores } from "../../stores/stores.ts";
 import { DAY, formatDate, parseLocal } from "../../time/clock.ts";
@@ -117,7 +117,7 @@ function predictionsOf(
 export async function answerForArea(
   { stores, dataset, places }: Source,
   asked: AskedDays & { borough: string; zone?: string | undefined },
-  headers: RouteRequest<unknown>["headers"] = {},
+  request: Pick<RouteRequest<unknown>, "headers" | "format"> = { headers: {}, format: "json" },
 ): Promise<AreaAnswer> {
   const [slug, levels] = [slugOf(asked.borough), parseLevels(asked.quantiles)];
   const found = await readArea(stores, dataset, slug);
@@ -147,7 +147,7 @@ export async function answerForArea(
   }
 
   const byDay = predictionsOf(summary, zones, days, levels);
-  const fitting = partsInReply(byDay, headers);
+  const fitting = partsInReply(byDay, request);
   const totalsFor = (of: string): AreaAnswer["totals"] =>
     dated(summary, found.totals.find((each) => each.slug === of)?.days ?? [], days.slice(0, fitting), levels);
   const boroughs = summary.areas

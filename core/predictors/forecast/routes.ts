@@ -54,8 +54,9 @@ export const routes = [
       dataset,
     }),
     reply: areaAnswerSchema,
-    serve: async ({ parameters, headers }, services) =>
-      answerForArea(await sourceOf(services, parameters.dataset), parameters, headers),
+    csv: { tables: ["predictions", "totals"], narrow: "from and days" },
+    serve: async ({ parameters, ...request }, services) =>
+      answerForArea(await sourceOf(services, parameters.dataset), parameters, request),
   }),
   route({
     method: "GET",
@@ -70,6 +71,7 @@ export const routes = [
       dataset,
     }),
     reply: zoneAnswerSchema,
+    csv: { tables: ["predictions", "actuals"] },
     serve: async ({ parameters }, services) => answerForZone(await sourceOf(services, parameters.dataset), parameters),
   }),
 ].map(keptUntilPublished);

@@ -76,6 +76,7 @@ const zones = route({
   summary: "The zones that have a weekly profile, busiest first",
   parameters: z.object({ dataset }),
   reply: zonesReply,
+  csv: { tables: ["zones"] },
   async serve({ parameters }, services) {
     const { summary, pages } = await read<ZonesPage>(services, parameters.dataset, profileKeys.zonesPage);
     return { ...summary, zones: pages[0]!.zones };
@@ -93,6 +94,7 @@ const week = route({
     dataset,
   }),
   reply: weekReply,
+  csv: { tables: ["predictions"] },
   async serve({ parameters: { zone_id, weekday, hour, dataset: asked } }, services) {
     const {
       summary,
@@ -135,6 +137,7 @@ const batches = route({
     dataset,
   }),
   reply: batchesReply,
+  csv: { tables: ["batches"], pageSize: "limit", narrow: "limit and before" },
   async serve({ parameters }, services) {
     const name = await batchedDataset(services, parameters.dataset);
     if (!name) return { dataset: null, total: 0, batches: [] };

@@ -79,6 +79,7 @@ const speeds = route({
   summary: "A sensor's speed at each horizon, such as 15, 30 and 60 minutes, after its newest reading",
   parameters: z.object({ sensor_id: sensorId, dataset }),
   reply: speedsAnswer,
+  csv: { tables: ["predictions"] },
   async serve({ parameters }, services) {
     const roads = await openRoads(services, parameters.dataset);
     const sensor = await knownSensor(roads, parameters.sensor_id);
@@ -119,6 +120,7 @@ const sensors = route({
     from: sensorId.optional().describe("The `next` of the page before"),
   }),
   reply: sensorsAnswer,
+  csv: { tables: ["sensors"], each: "predictions", pageSize: "limit", narrow: "limit and from" },
   async serve({ parameters }, services) {
     const roads = await openRoads(services, parameters.dataset);
     const { from, limit } = parameters;
@@ -136,6 +138,7 @@ const history = route({
     readings: z.array(speedRecord.pick({ timestamp: true, speed: true })),
     predictions: z.array(speedRecord.extend({ actual: z.number().nullable() })),
   }),
+  csv: { tables: ["predictions", "readings"] },
   async serve({ parameters }, services) {
     const roads = await openRoads(services, parameters.dataset);
     const sensor = await knownSensor(roads, parameters.sensor_id);

@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Client, Reply } from "../../../core/api/client.ts";
+import { csvOf } from "../../../core/api/csv.ts";
 import { useAnswer } from "../../data/answer.ts";
 import { DownloadCsv, Search, Switch } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
 import { Answered, Badge, Empty } from "../../parts/states.tsx";
 import { type Column, Table } from "../../parts/table.tsx";
-import { csvOf } from "../../text/csv.ts";
 import { inWords } from "../../text/names.ts";
 import { counted, sum, whole } from "../../text/numbers.ts";
 import { date, moment } from "../../text/times.ts";

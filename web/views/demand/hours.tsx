@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Reply } from "../../../core/api/client.ts";
+import { csvOf } from "../../../core/api/csv.ts";
 import { HeatMap } from "../../charts/heat-map.tsx";
 import { useAnswer } from "../../data/answer.ts";
 import type { Dataset } from "../../data/holdings.ts";
@@ -10,7 +11,7 @@ import { Provenance } from "../../parts/predictor.tsx";
 import { Answered, Empty } from "../../parts/states.tsx";
 import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
-import { csvOf, filledIn } from "../../text/csv.ts";
+import { filledIn } from "../../text/csv.ts";
 import { type PlaceWords, wordsFor } from "../../text/places.ts";
 import { lengthOf, stepName } from "../../text/steps.ts";
 import { clock, dateAndClock, dayAndClock, localMs, MINUTE, weekday } from "../../text/times.ts";

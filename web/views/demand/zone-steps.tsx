@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { csvOf } from "../../../core/api/csv.ts";
 import { ComingChart } from "../../charts/coming-chart.tsx";
 import { useAnswer } from "../../data/answer.ts";
 import type { Dataset } from "../../data/holdings.ts";
@@ -6,7 +7,6 @@ import type { Zone } from "../../data/zones.ts";
 import { DownloadCsv, Select } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
 import { Answered } from "../../parts/states.tsx";
-import { csvOf } from "../../text/csv.ts";
 import { wordsFor } from "../../text/places.ts";
 import { stepName } from "../../text/steps.ts";
 

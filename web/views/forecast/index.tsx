@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { csvOf } from "../../../core/api/csv.ts";
 import { useAnswer } from "../../data/answer.ts";
 import { type Dataset, type Served, useHoldings, useServed } from "../../data/holdings.ts";
 import { DownloadCsv, Select, Switch } from "../../parts/controls.tsx";
@@ -7,7 +8,7 @@ import { DatasetSwitch, NoModel, Provenance } from "../../parts/predictor.tsx";
 import { Answered } from "../../parts/states.tsx";
 import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
-import { csvOf, filledIn } from "../../text/csv.ts";
+import { filledIn } from "../../text/csv.ts";
 import { date, monthDay, todayIn } from "../../text/times.ts";
 import { BoroughTotals } from "./boroughs.tsx";
 import { type Area, measuresOf } from "./measures.ts";

@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
 import type { Reply } from "../../../core/api/client.ts";
+import { csvOf } from "../../../core/api/csv.ts";
 import { ComingChart } from "../../charts/coming-chart.tsx";
 import { useAnswer } from "../../data/answer.ts";
 import { DownloadCsv, Select } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
 import { Answered } from "../../parts/states.tsx";
-import { csvOf } from "../../text/csv.ts";
 import { byName, inWords } from "../../text/names.ts";
 import { stepName } from "../../text/steps.ts";
 

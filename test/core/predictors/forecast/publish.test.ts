@@ -202,7 +202,11 @@ describe("a horizon of 120 days", () => {
     const sizes = Object.values(items).flatMap((own) => Object.values(own).map((item) => JSON.stringify(item).length));
     expect(Math.max(...sizes)).toBeLessThan(400_000);
 
-    const whole = await answerForArea(source, { borough: "all", days: 120 }, { "accept-encoding": "gzip" });
+    const whole = await answerForArea(
+      source,
+      { borough: "all", days: 120 },
+      { headers: { "accept-encoding": "gzip" } },
+    );
     expect([whole.predictions.length, whole.next_from]).toEqual([120 * 263, undefined]);
     expect(gzipSync(JSON.stringify(whole), { level: 3 }).toString("base64").length).toBeLessThan(6_000_000);
 

@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { csvOf } from "../../web/text/csv.ts";
+import { csvOf } from "../../../core/api/csv.ts";
 
 const readBack = (name) => parse(csvOf(["name", "trips"], [{ name, trips: -1.5 }]))[1];
 

@@ -8,7 +8,7 @@ import { loadModel } from "../core/learning/bundle.ts";
 import { matrixFor } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
-import { lakeOfFiles } from "../core/panel/local.ts";
+import { lakeOfFiles } from "../core/local/files.ts";
 import { openHistory } from "../core/panel/open.ts";
 import { DEMAND, demand } from "../core/predictors/demand/index.ts";
 import { demandPublication } from "../core/predictors/demand/pages.ts";

@@ -11,7 +11,7 @@ import { type Bundle, loadModel } from "../core/learning/bundle.ts";
 import type { Examples } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
-import { historyOfFiles } from "../core/panel/local.ts";
+import { historyOfFiles } from "../core/local/files.ts";
 import { scoreRows } from "../core/predictors/fare/batch-rows.ts";
 import { fare } from "../core/predictors/fare/index.ts";
 import type { FareStatistics } from "../core/predictors/fare/statistics.ts";

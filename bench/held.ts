@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { note } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import { inferSettings } from "../core/inference/files.ts";
+import { lakeOfFiles } from "../core/local/files.ts";
 import { describeHold } from "../core/panel/checks/holds.ts";
 import { holdsIn } from "../core/panel/checks/standing.ts";
 import { REFERENCE_KINDS } from "../core/panel/files.ts";
-import { lakeOfFiles } from "../core/panel/local.ts";
 import { realData } from "./harness/real-data.ts";
 import { checked, SMALL, skipped } from "./harness/report.ts";
 

@@ -1,7 +1,7 @@
 // Whether a sensor gains from seeing its neighbours' newest readings. LightGBM is fitted alone, with them and without.
 import { startLocalFitter } from "../cli/fitter.ts";
 import { parseSettings } from "../core/config/settings.ts";
-import { backtest } from "../core/pipeline/backtest.ts";
+import { backtest } from "../core/local/backtest.ts";
 import { SLOW_MPH } from "../core/predictors/speed/features.ts";
 import { speed } from "../core/predictors/speed/index.ts";
 import type { Predictor } from "../core/serving/predictor.ts";

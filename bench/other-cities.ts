@@ -1,5 +1,5 @@
 // Backtests on other cities' files, beside the simple baseline.
-import { summariseBacktest } from "../core/pipeline/backtest-summary.ts";
+import { summariseBacktest } from "../core/local/backtest-summary.ts";
 import { filesOf } from "./harness/backtests.ts";
 import { backtestOf, type Case, JERSEY_CITY, MONTREAL, NEW_YORK, SEOUL } from "./harness/cases.ts";
 import { measured, SMALL, skipped } from "./harness/report.ts";

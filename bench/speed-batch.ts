@@ -13,7 +13,7 @@ import { type Examples, matrixFor } from "../core/learning/examples.ts";
 import { fitPart, joinParts, partsOf } from "../core/learning/fit-part.ts";
 import type { Model, TargetModel } from "../core/learning/model.ts";
 import { type Graph, openGraph } from "../core/learning/runtime.ts";
-import { historyOfFiles } from "../core/panel/local.ts";
+import { historyOfFiles } from "../core/local/files.ts";
 import { speed } from "../core/predictors/speed/index.ts";
 import { sampledIdsOf } from "../core/predictors/speed/reading-step.ts";
 import { seriesOf } from "../core/predictors/speed/series.ts";

@@ -1,10 +1,10 @@
 // The point-in-time training set of a month of trips, beside Feast. Feast is handed the feature tables ready-made.
 import { join } from "node:path";
 import { parseSettings } from "../core/config/settings.ts";
+import { lakeOfFiles } from "../core/local/files.ts";
 import { DROPOFF_TABLE, PICKUP_TABLE } from "../core/panel/feature-store/declarations.ts";
 import { offlineFolder, refreshOffline } from "../core/panel/feature-store/offline.ts";
 import { trainingSetSql } from "../core/panel/feature-store/windows.ts";
-import { lakeOfFiles } from "../core/panel/local.ts";
 import { openHistory } from "../core/panel/open.ts";
 import { openDuck, sqlTime } from "../core/stores/duck.ts";
 import { copyToParquet, downloadAll } from "../core/stores/parquet.ts";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { startLocalFitter } from "../cli/fitter.ts";
 import { parseSettings } from "../core/config/settings.ts";
-import { backtest } from "../core/pipeline/backtest.ts";
+import { backtest } from "../core/local/backtest.ts";
 import { forecast } from "../core/predictors/forecast/index.ts";
 import { type Duck, openDuck } from "../core/stores/duck.ts";
 import { tableOf } from "../core/stores/parquet.ts";

@@ -3,9 +3,9 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { parseSettings } from "../core/config/settings.ts";
+import { type LocalLake, lakeOfFiles } from "../core/local/files.ts";
 import { FEATURE_TABLES } from "../core/panel/feature-store/declarations.ts";
 import { offlineFolder, refreshOffline } from "../core/panel/feature-store/offline.ts";
-import { type LocalLake, lakeOfFiles } from "../core/panel/local.ts";
 import { openHistory } from "../core/panel/open.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { lakePaths } from "../core/stores/lake-paths.ts";

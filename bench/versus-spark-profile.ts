@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { startLocalFitter } from "../cli/fitter.ts";
 import { parseSettings } from "../core/config/settings.ts";
-import { historyOfFiles } from "../core/panel/local.ts";
+import { historyOfFiles } from "../core/local/files.ts";
 import { fitBatch } from "../core/predictors/profile/batch-fit.ts";
 import { groupsSql } from "../core/predictors/profile/batches.ts";
 import { type BatchFit, GROUP_COLUMNS, GROUP_KEYS, type Group } from "../core/predictors/profile/records.ts";

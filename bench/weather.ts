@@ -3,7 +3,7 @@ import { mkdtempDisposableSync, readFileSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Keep, type Scores, scoresOf } from "../core/learning/scores.ts";
-import type { Backtest } from "../core/pipeline/backtest.ts";
+import type { Backtest } from "../core/local/backtest.ts";
 import { formatDate } from "../core/time/clock.ts";
 import { filesOf } from "./harness/backtests.ts";
 import { AREAS, backtestOf, type Case, JERSEY_CITY, SEOUL, TUNING, YELLOW } from "./harness/cases.ts";

@@ -1,7 +1,7 @@
 import { evenRows } from "../../core/learning/examples.ts";
 import type { Predicted } from "../../core/learning/model.ts";
 import { DECILES, decilesOf, type QuantileScores, quantileTally } from "../../core/learning/quantile-scores.ts";
-import type { Backtest } from "../../core/pipeline/backtest.ts";
+import type { Backtest } from "../../core/local/backtest.ts";
 import type { SeriesDeclaration } from "../../core/series/declaration.ts";
 import type { Layout } from "../../core/series/layout.ts";
 import { newestFrame } from "../../core/series/load.ts";

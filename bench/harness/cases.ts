@@ -1,7 +1,7 @@
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { parseSettings } from "../../core/config/settings.ts";
 import type { DatasetSettings } from "../../core/intake/settings.ts";
-import { type Backtest, backtest } from "../../core/pipeline/backtest.ts";
+import { type Backtest, backtest } from "../../core/local/backtest.ts";
 import { predictorNamed } from "../../core/predictors/index.ts";
 import { parseLocal } from "../../core/time/clock.ts";
 import { BACKTESTS, type BacktestCase, filesOf } from "./backtests.ts";

@@ -1,7 +1,7 @@
 import { startLocalFitter } from "../../cli/fitter.ts";
 import { parseSettings, type SettingsInput } from "../../core/config/settings.ts";
-import { backtest } from "../../core/pipeline/backtest.ts";
-import { summariseBacktest, type TargetSummary } from "../../core/pipeline/backtest-summary.ts";
+import { backtest } from "../../core/local/backtest.ts";
+import { summariseBacktest, type TargetSummary } from "../../core/local/backtest-summary.ts";
 import { predictorNamed } from "../../core/predictors/index.ts";
 import { parseLocal } from "../../core/time/clock.ts";
 

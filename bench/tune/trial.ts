@@ -22,8 +22,8 @@ registerHooks({
 // Only now, or the file would be loaded as it stands.
 const { startLocalFitter } = await import("../../cli/fitter.ts");
 const { parseSettings } = await import("../../core/config/settings.ts");
-const { backtest } = await import("../../core/pipeline/backtest.ts");
-const { summariseBacktest } = await import("../../core/pipeline/backtest-summary.ts");
+const { backtest } = await import("../../core/local/backtest.ts");
+const { summariseBacktest } = await import("../../core/local/backtest-summary.ts");
 const { predictorNamed } = await import("../../core/predictors/index.ts");
 const { parseLocal } = await import("../../core/time/clock.ts");
 const { BACKTESTS, filesOf } = await import("../harness/backtests.ts");

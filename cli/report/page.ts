@@ -1,8 +1,8 @@
 import { localTimeOf } from "../../core/learning/learner.ts";
 import type { Predicted } from "../../core/learning/model.ts";
 import { byTarget, type Scores } from "../../core/learning/scores.ts";
-import type { Backtest } from "../../core/pipeline/backtest.ts";
-import type { BacktestSummary, TargetSummary } from "../../core/pipeline/backtest-summary.ts";
+import type { Backtest } from "../../core/local/backtest.ts";
+import type { BacktestSummary, TargetSummary } from "../../core/local/backtest-summary.ts";
 import { meanImportances } from "../../core/registry/record.ts";
 import { type Cell, figure } from "../terminal/output.ts";
 import { describeEnsemble, scoresGrid } from "../terminal/scores.ts";

@@ -1,5 +1,5 @@
 import type { Ensemble, TargetModel } from "../../core/learning/model.ts";
-import type { BacktestScores as Scores } from "../../core/pipeline/backtest-summary.ts";
+import type { BacktestScores as Scores } from "../../core/local/backtest-summary.ts";
 import { figure, table } from "./output.ts";
 
 export const describeEnsemble = (ensemble: Ensemble | null): string =>

@@ -1,40 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import type { RunStep } from "../pipeline/runs.ts";
-import { SCORE_FOLDER } from "../predictors/fare/batch-records.ts";
 import { folderLake } from "../stores/folder-lake.ts";
-import type { DescribedObject, Lake } from "../stores/lake.ts";
 import { memoryTable } from "../stores/memory-table.ts";
 import type { Queue } from "../stores/queue.ts";
 import type { QueueName, Stores } from "../stores/stores.ts";
+import { dropBucket } from "./drop-bucket.ts";
 import type { HostState } from "./state.ts";
-
-/** The drop bucket: it keeps each upload's metadata, and announces every change. */
-function dropBucket(files: Lake, { uploads }: HostState, queue: Stores["queue"]): Lake {
-  const announce = (name: QueueName, key: string): Promise<void> => queue(name).send({ detail: { object: { key } } });
-  async function created(key: string, metadata: Record<string, string> = {}): Promise<void> {
-    uploads[key] = { ...(await files.describe(key))!, modified: Date.now(), etag: randomUUID(), metadata };
-    await announce(key.startsWith(SCORE_FOLDER) ? "scoreQueue" : "ingestQueue", key);
-  }
-  const describe = (key: string): DescribedObject | undefined =>
-    Object.hasOwn(uploads, key) ? uploads[key] : undefined;
-  return {
-    get: files.get,
-    describe: async (key) => describe(key),
-    download: async (key, path) => (await files.download(key, path)) && describe(key),
-    list: async (prefix) => (await files.list(prefix)).flatMap(({ key }) => describe(key) ?? []),
-    put: (key, body) => files.put(key, body).then(() => created(key)),
-    upload: (key, path, metadata) => files.upload(key, path).then(() => created(key, metadata)),
-    copy: (from, to) => files.copy(from, to).then(() => created(to)),
-    async remove(keys) {
-      await files.remove(keys);
-      for (const key of keys) {
-        delete uploads[key];
-        if (!key.startsWith(SCORE_FOLDER)) await announce("ingestQueue", key);
-      }
-    },
-  };
-}
 
 /** A stack's stores, with the buckets in a folder and the rest in `state`. `onWork` is called whenever work is left for a host. */
 export function folderStores(folder: string, state: HostState, onWork: () => void = () => {}): Stores {
@@ -56,7 +28,7 @@ export function folderStores(folder: string, state: HostState, onWork: () => voi
     };
   }
   return {
-    drop: dropBucket(folderLake(join(folder, "drop")), state, queue),
+    drop: dropBucket(folderLake(join(folder, "drop")), state.uploads, queue),
     lake: folderLake(join(folder, "lake")),
     streamFailures: folderLake(join(folder, "stream-failures")),
     catalog: memoryTable(state.catalog),

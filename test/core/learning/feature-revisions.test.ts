@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
 import { matrixFor } from "../../../core/learning/examples.ts";
 import { axisTimeOf } from "../../../core/learning/learner.ts";
-import { historyOfFiles } from "../../../core/panel/local.ts";
+import { historyOfFiles } from "../../../core/local/files.ts";
 import { predictorNamed } from "../../../core/predictors/index.ts";
 import { SAMPLE_DATASETS, writeSampleFiles } from "../../../core/sample/sample-files.ts";
 import { parseLocal, WEEK } from "../../../core/time/clock.ts";

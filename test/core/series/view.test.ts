@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
-import { historyOfFiles } from "../../../core/panel/local.ts";
+import { historyOfFiles } from "../../../core/local/files.ts";
 import { DEMAND } from "../../../core/predictors/demand/index.ts";
 import { FORECAST } from "../../../core/predictors/forecast/index.ts";
 import type { SeriesDeclaration } from "../../../core/series/declaration.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { startLocalFitter } from "../../../../cli/fitter.ts";
 import { parseSettings } from "../../../../core/config/settings.ts";
-import { backtest } from "../../../../core/pipeline/backtest.ts";
+import { backtest } from "../../../../core/local/backtest.ts";
 import { fare } from "../../../../core/predictors/fare/index.ts";
 import { backtestRows } from "../../../../core/predictors/fare/records.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";

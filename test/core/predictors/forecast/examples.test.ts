@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { parseSettings } from "../../../../core/config/settings.ts";
 import { type Examples, featureOf } from "../../../../core/learning/examples.ts";
-import { historyOfFiles } from "../../../../core/panel/local.ts";
+import { historyOfFiles } from "../../../../core/local/files.ts";
 import { FORECAST, forecast } from "../../../../core/predictors/forecast/index.ts";
 import { refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, WEEK } from "../../../../core/time/clock.ts";

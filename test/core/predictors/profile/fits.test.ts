@@ -7,7 +7,7 @@ import { parseSettings } from "../../../../core/config/settings.ts";
 import { loadModel } from "../../../../core/learning/bundle.ts";
 import { fitPart } from "../../../../core/learning/fit-part.ts";
 import type { Fitter } from "../../../../core/learning/fitter.ts";
-import { lakeOfFiles } from "../../../../core/panel/local.ts";
+import { lakeOfFiles } from "../../../../core/local/files.ts";
 import { openHistory } from "../../../../core/panel/open.ts";
 import { fitBatch, fitWaitingBatches } from "../../../../core/predictors/profile/batch-fit.ts";
 import { formBatches } from "../../../../core/predictors/profile/batches.ts";

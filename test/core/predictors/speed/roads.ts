@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import type { Reading } from "../../../../core/intake/tables.ts";
 import type { Model } from "../../../../core/learning/model.ts";
+import { historyOfFiles } from "../../../../core/local/files.ts";
 import type { History } from "../../../../core/panel/history.ts";
-import { historyOfFiles } from "../../../../core/panel/local.ts";
 import type { SpeedStatistics } from "../../../../core/predictors/speed/statistics.ts";
 import { DAY, formatTime, HOUR, MINUTE } from "../../../../core/time/clock.ts";
 

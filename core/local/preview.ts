@@ -3,13 +3,13 @@ import { InputError } from "../errors.ts";
 import { shownColumns } from "../intake/shown-columns.ts";
 import type { FileSummary } from "../intake/tables.ts";
 import type { History, SourceFile } from "../panel/history.ts";
-import type { LocalLake } from "../panel/local.ts";
 import { openHistory } from "../panel/open.ts";
+import { tooLittle } from "../pipeline/plan.ts";
 import { predictorsFor } from "../predictors/index.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import { sqlText } from "../stores/duck.ts";
-import { tooLittle } from "./plan.ts";
+import type { LocalLake } from "./files.ts";
 
 /** What a stack would make of a data set's files. */
 export interface Preview {

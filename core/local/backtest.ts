@@ -13,12 +13,12 @@ import { describeHold } from "../panel/checks/holds.ts";
 import { holdsIn } from "../panel/checks/standing.ts";
 import { keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
-import { lakeOfFiles } from "../panel/local.ts";
 import { openHistory } from "../panel/open.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { formatTime } from "../time/clock.ts";
+import { lakeOfFiles } from "./files.ts";
 
 export interface BacktestRequest {
   predictor: Predictor;
@@ -33,7 +33,6 @@ export interface BacktestRequest {
   assumesKnown?: boolean | undefined;
   startFitter(): Promise<Fitter>;
   log?: Log;
-  onRead?(files: number): void;
   /** Target models fitted at once; by default, enough to keep every core busy. */
   concurrency?: number;
 }
@@ -61,7 +60,7 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
   const { predictor, paths, from, settings, dataset, log = SILENT } = request;
   if (!predictor.backtest) throw new InputError(`${predictor.name} has no backtest: its data has no dates.`);
   await using opening = new AsyncDisposableStack();
-  const { lake, files, manifest: choose } = opening.use(await lakeOfFiles(paths, settings, request.onRead));
+  const { lake, files, manifest: choose } = opening.use(await lakeOfFiles(paths, settings));
   const manifest = { ...choose({ dataset, kinds: predictor.learnsFrom }), assumesKnown: request.assumesKnown };
   const history = opening.use(await openHistory(lake, manifest, settings, request.until));
   for (const hold of holdsIn(manifest, settings))

@@ -17,6 +17,8 @@ export interface Fixture {
   later: { trips: string; readings: string };
 }
 
+export const RELEASES = ["fce2db4", "15c3dd1"];
+
 const INDEX = "fixture.json";
 const pathOf = (release: string): string => join(import.meta.dirname, `${release}.zip.br`);
 

@@ -15,6 +15,8 @@ import { dumpStore, statefulResources } from "./store.ts";
 const CENTURY_DAYS = 36_500;
 const ALIASES_CACHED_MS = 3000;
 const settings = {
+  // The trips' time zone is configured, and the roads' is the release's default.
+  trips: { timeZone: "America/Chicago" },
   fare: { maxTrips: 1500 },
   // However long ago the store was written, it is neither stale nor due for training.
   training: { settleSeconds: 1, everyHours: 24 * CENTURY_DAYS },

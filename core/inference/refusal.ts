@@ -49,7 +49,7 @@ async function settingsThatRead(
     ? { layouts: [layout] }
     : { timeZone: zone?.timeZone ?? LEFT_OPEN, ...layout };
   const json = JSON.stringify({ datasets: { [name]: entry } }, null, 2);
-  const init = `It looks like ${kind}. Run \`streetcast init\` on it, then \`up\` or \`deploy\`, and drop it again.`;
+  const init = `It looks like ${kind}. Run \`streetcast init\` on it, then \`up\` or \`deploy\`, which reads it again.`;
   if (json.length > LONGEST_SETTINGS) return init;
   const open = json.includes('"?"') ? ', with each "?" filled in (a time zone is a name such as "Europe/Paris")' : "";
   return `${init}\n${doubts.join("")}Or add these settings to streetcast.config.json${open}:\n${json}`;

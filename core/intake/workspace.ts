@@ -28,6 +28,8 @@ export interface ReadOptions {
   review?: Review | undefined;
   zones?: ReferenceLookup | undefined;
   shapes?: ReferenceLookup | undefined;
+  /** Is told the names of each table's columns. */
+  onHeader?: ((names: string[]) => void) | undefined;
 }
 
 export const namedDataset = (options: ReadOptions): string | undefined => datasetInKey(options.key) ?? options.dataset;
@@ -68,6 +70,7 @@ export async function withWorkspace<Result>(
 
 export async function recognise(work: Workspace, source: Source, options: ReadOptions): Promise<OpenTable> {
   const header = source.columns.map(({ name }) => name);
+  options.onHeader?.(header);
   const request = { ...options, dataset: namedDataset(options) };
   const refusal = async (cause: string): Promise<InputError> =>
     options.review?.refusal(work, source, request, cause) ?? new InputError(`${cause}. Found: ${listColumns(header)}.`);

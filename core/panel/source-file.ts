@@ -1,4 +1,4 @@
-import { readFile } from "../intake/read-file.ts";
+import { type ReadOptions, readFile } from "../intake/read-file.ts";
 import type { FileSummary } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
@@ -17,10 +17,11 @@ export function readBeside(
   path: string,
   key: string,
   settings: Settings,
+  onHeader?: ReadOptions["onHeader"],
 ): Promise<FileSummary> {
   const fetch = (kind: "zones" | "shapes") => async (dataset: string) =>
     (await downloadAll(lake, duck, referenceFor(known, dataset, kind)?.parts.map((part) => part.key) ?? []))[0];
-  return readFile(duck, path, { key, settings, zones: fetch("zones"), shapes: fetch("shapes") });
+  return readFile(duck, path, { key, settings, onHeader, zones: fetch("zones"), shapes: fetch("shapes") });
 }
 
 /** The same bytes, read the same way, get the same id whatever their name; so they share their parts. */

@@ -20,6 +20,7 @@ type Outcome = Pick<FileRecord, "state" | "message" | "upload" | "source" | "ref
 
 const INGEST_MEMORY_MB = 1200;
 const MOST_KEY_BYTES = 1024;
+const MOST_HEADER_CHARACTERS = 2000;
 
 /**
  * Makes the lake agree with what the drop bucket now holds under a key. It looks at the bucket and not at the event,
@@ -75,8 +76,12 @@ async function readUpload(
     const object = await stores.drop.download(key, path);
     if (!object) return await gone();
     upload = uploadOf(object);
+    let header: string[] | undefined;
+    const onHeader = (names: string[]): void => {
+      if (names.join().length <= MOST_HEADER_CHARACTERS) header ??= names;
+    };
     const [summary, sha256] = await Promise.all([
-      readBeside(known, stores.lake, duck, path, key, settings),
+      readBeside(known, stores.lake, duck, path, key, settings, onHeader),
       hashFile(path),
     ]);
     const id = fileIdOf(sha256, summary, settings);
@@ -94,7 +99,7 @@ async function readUpload(
       ...(await storeFile(stores.lake, duck, summary, key, id)),
     };
     await putJson(stores.lake, lakePaths.report(source.dataset, id), { format: 1, ...source });
-    await commit({ state: "read", upload, source, reference: referenceMark(known, source) });
+    await commit({ state: "read", upload, source, header, reference: referenceMark(known, source) });
     log.info("Read a file", {
       key,
       dataset: source.dataset,

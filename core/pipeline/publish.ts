@@ -4,6 +4,7 @@ import type { Model } from "../learning/model.ts";
 import { sortedByKey } from "../panel/manifest.ts";
 import { shortHash } from "../panel/store-file.ts";
 import { withHistory } from "../panel/update.ts";
+import { sectionOf } from "../predictors/own-settings.ts";
 import { readAliases, settleMoves } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { folderOf, type ModelId } from "../registry/versions.ts";
@@ -21,9 +22,10 @@ export async function prepare(dataset: string, predictor: Predictor, services: S
   await using _lease = await takeLease(catalog, `prepare#${dataset}#${predictor.name}`);
   const { prepared } = await readProgress(catalog, dataset, predictor.name);
   await withHistory(services, dataset, async (history) => {
-    if (prepared === history.fingerprint) return;
+    const mark = shortHash(history.fingerprint, JSON.stringify(sectionOf(predictor.name, services.settings)));
+    if (prepared === mark) return;
     await predictor.prepare!(history, services);
-    await noteProgress(catalog, dataset, predictor.name, { prepared: history.fingerprint });
+    await noteProgress(catalog, dataset, predictor.name, { prepared: mark });
   });
 }
 

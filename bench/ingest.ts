@@ -8,7 +8,7 @@ import { parseArgs } from "node:util";
 import { figure, print, table } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import { readFile } from "../core/intake/read-file.ts";
-import { tripBucketsSql } from "../core/panel/buckets.ts";
+import { tripBucketsSql } from "../core/kinds/buckets.ts";
 import { openDuck, sqlText } from "../core/stores/duck.ts";
 import { copyToParquet } from "../core/stores/parquet.ts";
 import { bytesIn } from "./harness/limited.ts";

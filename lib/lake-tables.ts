@@ -1,6 +1,6 @@
 import { TABLES } from "../core/intake/tables.ts";
+import { trips } from "../core/kinds/trips.ts";
 import { columnsOf, FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
-import { STREAMED } from "../core/panel/sources.ts";
 import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
 import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
 import { SPEED_RECORD } from "../core/predictors/speed/records.ts";
@@ -58,8 +58,8 @@ function zonedTables(places: "tlc" | "own", suffix: string): Record<string, Lake
 export const LAKE_TABLES: Record<string, LakeTable> = {
   trips: { folder: "trips", partitions: BY_MONTH, columns: TABLES.trips },
   readings: { folder: "readings", partitions: BY_MONTH, columns: TABLES.readings },
-  streamed_trips: { folder: "streamed/trips", partitions: BY_DAY, columns: STREAMED.trips.columns },
-  streamed_readings: { folder: "streamed/readings", partitions: BY_DAY, columns: STREAMED.readings.columns },
+  streamed_trips: { folder: "streamed/trips", partitions: BY_DAY, columns: trips.eventColumns },
+  streamed_readings: { folder: "streamed/readings", partitions: BY_DAY, columns: TABLES.readings },
   ...Object.fromEntries(FEATURE_TABLES.map((table) => [table.name, featureTable(table)])),
   ...zonedTables("tlc", ""),
   ...zonedTables("own", "_text_zones"),

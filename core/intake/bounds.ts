@@ -3,8 +3,7 @@ import { DAY } from "../time/clock.ts";
 /** A drop-off further than this from its pickup is a slip in the date. Nearer oddities are real, and are kept. */
 export const LONGEST_TRIP = 366 * DAY;
 
-/** No road vehicle goes faster: a higher figure is a detector's code for a fault. */
-export const IMPOSSIBLE_MPH = 200;
+export { IMPOSSIBLE_MPH } from "../kinds/readings.ts";
 
 /** Room for a producer's clock, or its time zone, to be wrong. Anything later would freeze a sensor or pass for new data. */
 export const FURTHEST_AHEAD = DAY;

@@ -1,3 +1,4 @@
+import { KINDS, type KindName } from "../kinds/index.ts";
 import type { Columns } from "../stores/duck.ts";
 
 /**
@@ -5,27 +6,7 @@ import type { Columns } from "../stores/duck.ts";
  * milliseconds. `source_row` counts from 1 in the file's own order.
  */
 export const TABLES = {
-  trips: {
-    pickup_time: "TIMESTAMP",
-    dropoff_time: "TIMESTAMP",
-    pickup_place: "VARCHAR",
-    dropoff_place: "VARCHAR",
-    distance_miles: "DOUBLE",
-    fare: "DOUBLE",
-    total: "DOUBLE",
-    source_row: "BIGINT",
-  },
-  counts: { time: "TIMESTAMP", place: "VARCHAR", pickups: "BIGINT" },
-  readings: {
-    sensor_id: "VARCHAR",
-    time: "TIMESTAMP",
-    timestamp: "BIGINT",
-    speed: "DOUBLE",
-    volume: "DOUBLE",
-    occupancy: "DOUBLE",
-    latitude: "DOUBLE",
-    longitude: "DOUBLE",
-  },
+  ...(Object.fromEntries(KINDS.map(({ name, columns }) => [name, columns])) as Record<KindName, Columns>),
   profile: {
     hour: "INTEGER",
     weekday: "INTEGER",

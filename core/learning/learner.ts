@@ -1,4 +1,6 @@
-import type { History, PanelTable } from "../panel/history.ts";
+import type { FileKind } from "../intake/tables.ts";
+import { type PanelTable, tableFor } from "../kinds/index.ts";
+import type { History } from "../panel/history.ts";
 import type { Log } from "../stores/context.ts";
 import type { Lake } from "../stores/lake.ts";
 import type { Span } from "../time/clock.ts";
@@ -43,6 +45,8 @@ export interface ExampleRequest<Statistics> {
  */
 export interface Learner<Statistics = unknown> {
   name: string;
+  /** A new file of one of these kinds starts its training. The first dated one names its table of the panel. */
+  learnsFrom: FileKind[];
   /** What its examples' `time` is: local milliseconds, epoch milliseconds, or only an order (no backtest, no monitoring). */
   axis: "local" | "instant" | "order";
 
@@ -73,7 +77,7 @@ export interface Learner<Statistics = unknown> {
   alongside?(history: History, task: { fitter: Fitter; lake: Lake; log: Log }): Promise<void>;
 }
 
-export const tableOf = ({ axis }: Learner): PanelTable => (axis === "instant" ? "readings" : "trips");
+export const tableOf = ({ learnsFrom }: Learner): PanelTable => tableFor(learnsFrom);
 
 export const localTimeOf = ({ axis }: Learner, { clock }: History, time: number): number =>
   axis === "instant" ? clock.toLocal(time) : time;

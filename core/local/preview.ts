@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { shownColumns } from "../intake/shown-columns.ts";
 import type { FileSummary } from "../intake/tables.ts";
+import { findKind, tableFor } from "../kinds/index.ts";
 import type { History, SourceFile } from "../panel/history.ts";
 import { openHistory } from "../panel/open.ts";
 import { tooLittle } from "../pipeline/plan.ts";
@@ -63,8 +64,8 @@ export async function preview(local: LocalLake, dataset: string, settings: Setti
   const times = own.flatMap(({ first, last }) => (first && last ? [first, last] : [])).sort();
   const found: Preview = {
     ...{ first: times[0] ?? null, last: times.at(-1) ?? null, predictors: [], files: [] },
-    places: (await history.series(kinds.includes("readings") ? "readings" : "trips")).length,
-    step_minutes: kinds.includes("counts") ? history.step / 60_000 : null,
+    places: (await history.series(tableFor(kinds))).length,
+    step_minutes: kinds.some((kind) => findKind(kind)?.cadence === "totals") ? history.step / 60_000 : null,
   };
   for (const predictor of predictorsFor(settings, kinds))
     found.predictors.push(...(await outlookOf(predictor, history)));

@@ -1,4 +1,4 @@
-import type { Settings } from "../settings/settings.ts";
+import { kindNamed, type PanelTable, panelTables } from "../kinds/index.ts";
 import type { StoreContext } from "../stores/context.ts";
 import { putJson } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
@@ -9,14 +9,12 @@ import { readAccepted } from "./checks/accepted.ts";
 import { assessHolds } from "./checks/assess.ts";
 import { addTotals, putTotals, type StreamRecord, streamKey, totalsOf } from "./datasets.ts";
 import { countedOnce } from "./files.ts";
-import type { PanelTable } from "./history.ts";
 import {
   type MonthEntry,
   type MonthId,
   type MonthManifest,
   monthFolder,
   monthReader,
-  PANEL_TABLES,
   type PanelManifest,
   readPanel,
   sortedByKey,
@@ -26,11 +24,8 @@ import { hashOfDays } from "./partitions.ts";
 import { shortHash } from "./store-file.ts";
 import { assessMonth, watermarkFrom } from "./watermark/from-months.ts";
 
-const latenessOf = ({ allowedLateness }: Settings, table: PanelTable): number =>
-  table === "trips" ? allowedLateness.tripMinutes : allowedLateness.readingMinutes;
-
 const monthEntries = (panel: PanelManifest): MonthEntry[] =>
-  PANEL_TABLES.flatMap((table) => Object.values(panel[table].months));
+  panelTables().flatMap((table) => Object.values(panel[table].months));
 
 function entryOf(month: MonthManifest, key: string): MonthEntry {
   const begun = month.files.filter(({ first }) => month.month === UNDATED || first?.startsWith(month.month));
@@ -55,18 +50,18 @@ async function reassess(
   changed: string | undefined,
   { stores, settings }: StoreContext,
 ): Promise<void> {
-  const own = panel[table];
+  const [own, kind] = [panel[table], kindNamed(table)];
   const timeZone =
     addTotals(monthEntries(panel)).time_zone ??
     (await stores.catalog.get<StreamRecord>(streamKey(dataset, table)))?.time_zone;
-  const feed = { clock: clockIn(timeZone ?? "UTC"), continuous: table === "trips" };
+  const feed = { clock: clockIn(timeZone ?? "UTC"), continuous: kind.cadence === "continuous" };
   const read = monthReader(stores.lake, own);
   for (const month of changed ? monthsAround(changed) : [])
     if (own.months[month]) Object.assign(own.months[month], await assessMonth(month, read, feed));
-  own.lateness_minutes = latenessOf(settings, table);
+  own.lateness_minutes = kind.latenessMinutes(settings);
   const pieces = Object.values(own.months).flatMap(({ stretches }) => stretches);
   own.watermark = await watermarkFrom(pieces, read, feed, own.lateness_minutes * MINUTE);
-  if (changed) await assessHolds(own, changed, read, await readAccepted(stores.catalog, dataset, table));
+  if (changed) await assessHolds(own, changed, read, await readAccepted(stores.catalog, dataset, table), kind.checks);
 }
 
 async function changePanel(
@@ -110,9 +105,9 @@ export function recheckMonths(
 /** Moves the watermarks if the allowed lateness has been changed since they were worked out. */
 export async function applyLateness(dataset: string, context: StoreContext): Promise<void> {
   const stored = await readPanel(context.stores.lake, dataset);
-  for (const table of PANEL_TABLES) {
+  for (const table of panelTables()) {
     const { months, lateness_minutes } = stored[table];
-    if (Object.keys(months).length > 0 && lateness_minutes !== latenessOf(context.settings, table))
+    if (Object.keys(months).length > 0 && lateness_minutes !== kindNamed(table).latenessMinutes(context.settings))
       await changePanel(dataset, context, (panel) => reassess(panel, dataset, table, undefined, context));
   }
 }

@@ -6,7 +6,7 @@ import { doublesOf, sqlText } from "../stores/duck.ts";
 import { DAY, HOUR, MINUTE, parseLocal, type Span } from "../time/clock.ts";
 import { overlap } from "../time/spans.ts";
 import type { Covariate, CovariateValue, SourceFile } from "./history.ts";
-import { filesIn, type Reader } from "./relations.ts";
+import { filesOfPlaces, type Reader } from "./relations.ts";
 
 export function covariateOf({ name, place, values }: Omit<Covariate, "at">): Covariate {
   const lastOf = new Map(values.map(([hour], at) => [hour / HOUR, at]));
@@ -24,12 +24,11 @@ export function covariateOf({ name, place, values }: Omit<Covariate, "at">): Cov
   };
 }
 
-async function filesFor({ manifest, undated, months }: Reader, span: Span): Promise<SourceFile[]> {
+async function filesFor(reader: Reader, span: Span): Promise<SourceFile[]> {
   // A shared file's times may have been read in another time zone.
   const touches = ({ first, last }: SourceFile): boolean =>
     first !== null && overlap({ from: parseLocal(first) - DAY, to: parseLocal(last!) + 2 * DAY }, span);
-  const counts = filesIn(await months("trips", span), span);
-  return [...counts, ...manifest.reference, ...undated].filter(
+  return [...(await filesOfPlaces(reader, span)), ...reader.manifest.reference, ...reader.undated].filter(
     (file) => file.parts.some(({ table }) => table === "covariates") && touches(file),
   );
 }

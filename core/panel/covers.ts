@@ -1,6 +1,8 @@
 import type { FileKind } from "../intake/tables.ts";
+import { findKind } from "../kinds/index.ts";
+import { type Kind, reachOf, reportedSql } from "../kinds/kind.ts";
 import type { Duck } from "../stores/duck.ts";
-import { DAY, HOUR, type Span } from "../time/clock.ts";
+import { HOUR, type Span } from "../time/clock.ts";
 import { daysIn } from "../time/months.ts";
 import { holds } from "../time/spans.ts";
 
@@ -17,11 +19,9 @@ interface CoveringFile {
 
 const LONGEST_SILENCE = 2 * HOUR;
 
-export const REPORTED_SQL = "greatest(pickup_time, dropoff_time)";
-
-/** The runs of a relation of trips, counts or readings. A stray row is a run of its own. */
-export async function coversOf(duck: Duck, kind: FileKind, rows: string): Promise<Cover[]> {
-  const [time, reported] = kind === "trips" ? ["pickup_time", REPORTED_SQL] : ["time", "time"];
+/** The runs of a relation of clean rows. A stray row is a run of its own. */
+export async function coversOf(duck: Duck, kind: Kind, rows: string): Promise<Cover[]> {
+  const [time, reported] = [kind.time, reportedSql(kind)];
   const hours = await duck.all<Record<"first" | "last" | "firstReport" | "lastReport", number>>(
     `SELECT min(${time}) AS first, max(${time}) AS last, min(${reported}) AS firstReport, max(${reported}) AS lastReport
      FROM ${rows} GROUP BY epoch_ms(${time}) // ${HOUR} ORDER BY first`,
@@ -37,17 +37,17 @@ export async function coversOf(duck: Duck, kind: FileKind, rows: string): Promis
   return runs;
 }
 
-/** The days whose partitions a file has a share in. A trip's drop-off is counted up to a day after its pickup. */
+/** The days whose partitions a file has a share in. */
 export const daysOf = ({ kind, covers }: CoveringFile): number[] => [
-  ...new Set(covers.flatMap(({ from, to }) => daysIn({ from, to: kind === "trips" ? to + DAY : to }))),
+  ...new Set(covers.flatMap(({ from, to }) => daysIn({ from, to: to + reachOf(findKind(kind)!) }))),
 ];
 
 /**
- * Where a streamed trip is passed over, because a file holds the trips of that time. Both its pickup and its report
- * must lie within one of these, so that a file which was cut by either hides no trip that it lacks.
+ * Where a streamed row is passed over, because a file holds the rows of that time. Both its time and its report
+ * must lie within one of these, so that a file which was cut by either hides no row that it lacks.
  */
-export const supersededSpans = (files: CoveringFile[]): Cover[] =>
-  files.flatMap((file) => (file.kind === "trips" ? file.covers : [])).sort((a, b) => a.from - b.from || a.to - b.to);
+export const supersededSpans = ({ name }: Kind, files: CoveringFile[]): Cover[] =>
+  files.flatMap((file) => (file.kind === name ? file.covers : [])).sort((a, b) => a.from - b.from || a.to - b.to);
 
-export const isSuperseded = (covers: Cover[], pickupTime: number, dropoffTime: number | null): boolean =>
-  covers.some((cover) => holds(cover, pickupTime) && holds(cover.reported, Math.max(pickupTime, dropoffTime ?? 0)));
+export const isSuperseded = (covers: Cover[], time: number, end: number | null): boolean =>
+  covers.some((cover) => holds(cover, time) && holds(cover.reported, Math.max(time, end ?? 0)));

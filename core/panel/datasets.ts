@@ -1,7 +1,8 @@
 import type { FileKind, PlaceKind } from "../intake/tables.ts";
+import type { PanelTable } from "../kinds/index.ts";
 import { fieldsOf, type Key, type Table } from "../stores/table.ts";
 import { countedOnce, keptRows, REFERENCE_KINDS } from "./files.ts";
-import type { PanelTable, SourceFile } from "./history.ts";
+import type { SourceFile } from "./history.ts";
 import type { FileTotals } from "./manifest.ts";
 
 /** That a data set has streamed rows. */

@@ -1,27 +1,30 @@
 import { randomUUID } from "node:crypto";
+import { cellsOf, valueColumnsOf } from "../kinds/index.ts";
+import { isZeroIfAbsent, type Measure } from "../kinds/measure.ts";
 import { type Duck, doublesOf, sqlTime } from "../stores/duck.ts";
-import { ceilTo, floorTo, QUARTER_HOUR, type Span } from "../time/clock.ts";
+import { ceilTo, floorTo, type Span } from "../time/clock.ts";
 import { withoutSpans } from "../time/spans.ts";
-import { UNDER_WAY_QUARTERS } from "./buckets.ts";
-import type { History } from "./history.ts";
+import type { History, HistoryTable } from "./history.ts";
 
 export interface DenseRequest {
-  /** Aggregates over the columns of `buckets`, such as `sum(pickups)`. */
-  measures: string[];
+  /** Of the history's table. */
+  measures: Measure[];
   /** In milliseconds: a whole number of quarter hours that divides a day. */
   step: number;
   /** Local time, in order and in whole steps. They may reach past the watermark. */
   spans: Span[];
 }
 
-/** Series by time step. */
+/** Series by time step. A cell is a value, or NaN where it is missing. */
 export interface Dense {
   /** Each step's local start: the spans' steps, one after another. */
   time: Float64Array;
   /** 1 where the data covers the whole step. */
   mask: Uint8Array;
-  /** Each place that has a value other than zero, with an array for each measure. NaN where the mask is 0. */
+  /** Each series that has a cell other than `blank` gives, with an array for each measure. */
   series: Map<string, Float64Array[]>;
+  /** New arrays for a series that has no rows. */
+  blank(): Float64Array[];
 }
 
 export function stepsOf(spans: Span[], step: number): number[] {
@@ -35,23 +38,13 @@ export function completeSpans(history: History, step: number, since = -Infinity)
     .filter(({ from, to }) => from < to);
 }
 
-/** A series in which nothing happened: zero where the data is complete, and NaN where it is missing. */
-export const emptySeries = (mask: Uint8Array): Float64Array =>
-  Float64Array.from(mask, (covered) => (covered ? 0 : Number.NaN));
-
-/**
- * Measures of a step's pickups that a feed still lacks `lateness` after the newest step's end, because their trips have
- * not ended. The first is for a step that is the newest, the second for one that is a step older, and so on.
- */
-export function underWayMeasures(step: number, lateness: number): string[] {
-  const [quarters, waited] = [step / QUARTER_HOUR, lateness / QUARTER_HOUR];
-  const steps = Math.max(0, Math.ceil((UNDER_WAY_QUARTERS - waited) / quarters));
-  return Array.from({ length: steps }, (_, older) => {
-    const cases = Array.from({ length: quarters }, (_, quarter) => (older + 1) * quarters - quarter + waited).flatMap(
-      (age, quarter) => (age <= UNDER_WAY_QUARTERS ? `WHEN ${quarter} THEN under_way_${age}` : []),
-    );
-    return `sum(CASE epoch_ms(time) % ${step} // ${QUARTER_HOUR} ${cases.join(" ")} ELSE 0 END)`;
-  });
+/** Where in a span a measure is missing because it reads a sum that the rows there do not fill, as counts have no fares. */
+export function unmeasuredSpans(history: History, { sql }: Measure, span: Span): Promise<Span[]> {
+  const words = new Set(sql.toLowerCase().match(/\w+/g));
+  return history.lacking(
+    valueColumnsOf(cellsOf(history.table)).filter((name) => words.has(name)),
+    span,
+  );
 }
 
 function maskOf(time: Float64Array, complete: Span[]): Uint8Array {
@@ -62,43 +55,71 @@ function maskOf(time: Float64Array, complete: Span[]): Uint8Array {
   });
 }
 
-/** `sums` has `place`, `start` and then `width` measures. */
-async function scatter(duck: Duck, sums: string, width: number, { time, mask, series }: Dense): Promise<void> {
-  const empty = emptySeries(mask);
-  const places = await duck.all<{ place: string }>(`SELECT DISTINCT place FROM ${sums} ORDER BY place`);
-  const arrays = places.map(() => Array.from({ length: width }, () => empty.slice()));
-  for (const [at, { place }] of places.entries()) series.set(place, arrays[at]!);
-  const stepAt = new Map([...time.keys()].filter((at) => mask[at]).map((at) => [time[at]!, at]));
+/** What no row means, step by step. Every place counts as reporting wherever the measure is `observed`. */
+const withoutRows = (measure: Measure, observed: Uint8Array): Float64Array =>
+  Float64Array.from(observed, (seen) => (seen && isZeroIfAbsent(measure) ? 0 : Number.NaN));
+
+/** `cells` has `series`, `start` and then each measure, which counts where it is `observed`. */
+async function scatter(
+  duck: Duck,
+  cells: string,
+  observed: Uint8Array[],
+  { time, series, blank }: Dense,
+): Promise<void> {
+  const ids = await duck.all<{ series: string }>(`SELECT DISTINCT series FROM ${cells} ORDER BY series`);
+  const arrays = ids.map(() => blank());
+  for (const [at, id] of ids.entries()) series.set(id.series, arrays[at]!);
+  const stepAt = new Map(Array.from(time, (start, at) => [start, at]));
   // Numbers alone, which leave DuckDB many times quicker than text.
   const result = await duck.connection.run(
-    `SELECT (dense_rank() OVER (ORDER BY place) - 1)::DOUBLE, * EXCLUDE (place) FROM ${sums}`,
+    `SELECT (dense_rank() OVER (ORDER BY series) - 1)::DOUBLE, * EXCLUDE (series) FROM ${cells}`,
   );
+  const width = observed.length;
   for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) {
     const [ranks, starts, ...values] = Array.from({ length: width + 2 }, (_, column) => doublesOf(chunk, column));
     for (let row = 0; row < starts!.length; row++) {
       const [own, at] = [arrays[ranks![row]!]!, stepAt.get(starts![row]!)];
       if (at === undefined) continue;
-      for (let measure = 0; measure < width; measure++) own[measure]![at] = values[measure]![row]!;
+      for (let measure = 0; measure < width; measure++)
+        if (observed[measure]![at]) own[measure]![at] = values[measure]![row]!;
     }
   }
 }
 
-/** Reads the spans from the panel, and nothing before or after them. */
+function cellSql(measure: Measure): string {
+  const value = isZeroIfAbsent(measure) ? `coalesce(${measure.sql}, 0)` : `(${measure.sql})`;
+  const [least, most] = measure.bounds ?? [];
+  if (least === undefined) return `${value}::DOUBLE`;
+  return `CASE WHEN ${value}::DOUBLE BETWEEN '${least}'::DOUBLE AND '${most}'::DOUBLE THEN ${value}::DOUBLE END`;
+}
+
+/** Reads the spans from the history's table of the panel, and nothing before or after them. */
 export async function readDense(history: History, { measures, step, spans }: DenseRequest): Promise<Dense> {
   const time = Float64Array.from(stepsOf(spans, step));
-  const dense: Dense = { time, mask: maskOf(time, completeSpans(history, step)), series: new Map() };
-  if (!dense.mask.includes(1)) return dense;
-  const [since, until] = [time[dense.mask.indexOf(1)]!, time[dense.mask.lastIndexOf(1)]! + step];
-  await history.load("buckets", since, until);
+  const complete = completeSpans(history, step);
+  const mask = maskOf(time, complete);
+  const span = { from: time[mask.indexOf(1)] ?? 0, to: (time[mask.lastIndexOf(1)] ?? -step) + step };
+  const observed = await Promise.all(
+    measures.map(async (measure) =>
+      maskOf(time, withoutSpans(complete, await unmeasuredSpans(history, measure, span))),
+    ),
+  );
+  const blanks = measures.map((measure, at) => withoutRows(measure, observed[at]!));
+  const dense: Dense = { time, mask, series: new Map(), blank: () => blanks.map((each) => each.slice()) };
+  if (!mask.includes(1)) return dense;
+  const [{ duck }, { view, series }] = [history, cellsOf(history.table)];
+  await history.load(view as HistoryTable, span.from, span.to);
 
-  const { duck } = history;
-  const sums = `dense_${randomUUID().replaceAll("-", "")}`;
+  const cells = `dense_${randomUUID().replaceAll("-", "")}`;
+  const isBlank = measures.map(
+    (measure, at) => `measure_${at} IS NOT DISTINCT FROM ${isZeroIfAbsent(measure) ? 0 : "NULL"}`,
+  );
   await duck.run(`
-    CREATE TEMP TABLE ${sums} AS
-    SELECT place, (epoch_ms(time) // ${step} * ${step})::DOUBLE AS start,
-      ${measures.map((sql, at) => `coalesce(${sql}, 0)::DOUBLE AS measure_${at}`).join(", ")}
-    FROM buckets WHERE time >= ${sqlTime(since)} AND time < ${sqlTime(until)}
-    GROUP BY place, start HAVING ${measures.map((_, at) => `measure_${at} <> 0`).join(" OR ")}`);
-  await scatter(duck, sums, measures.length, dense).finally(() => duck.run(`DROP TABLE ${sums}`));
+    CREATE TEMP TABLE ${cells} AS
+    SELECT ${series} AS series, (epoch_ms(time) // ${step} * ${step})::DOUBLE AS start,
+      ${measures.map((measure, at) => `${cellSql(measure)} AS measure_${at}`).join(", ")}
+    FROM ${view} WHERE time >= ${sqlTime(span.from)} AND time < ${sqlTime(span.to)}
+    GROUP BY 1, 2 HAVING NOT (${isBlank.join(" AND ")})`);
+  await scatter(duck, cells, observed, dense).finally(() => duck.run(`DROP TABLE ${cells}`));
   return dense;
 }

@@ -1,13 +1,11 @@
+import { type PanelTable, refreshOf } from "../kinds/index.ts";
 import type { Stores } from "../stores/stores.ts";
 import { floorTo, HOUR, MINUTE } from "../time/clock.ts";
 import { type StreamRecord, streamKey } from "./datasets.ts";
-import type { PanelTable } from "./history.ts";
 import type { TableManifest } from "./manifest.ts";
 
 export type StreamSource = Pick<StreamRecord, "dataset" | "table" | "time_zone" | "places">;
 
-// A step of trips moves a forecast at once. An hour of readings only feeds monitoring and training.
-const FOLLOW_AFTER_SECONDS: Record<PanelTable, number> = { trips: 2, readings: 30 };
 // Rows from a fast clock ask for job after job, and move nothing. Each then waits as long as that has gone on.
 const LONGEST_WAIT = 2 * MINUTE;
 const STALL_FORGOTTEN_AFTER = 3 * MINUTE;
@@ -35,7 +33,7 @@ export async function followUp({ catalog, jobs }: Stores, source: StreamSource, 
   if (marked?.followed_until !== SENDING) return;
   const { looked_at = 0, stalled_at = looked_at } = marked;
   const stalled = Date.now() - looked_at < STALL_FORGOTTEN_AFTER ? Math.min(LONGEST_WAIT, looked_at - stalled_at) : 0;
-  const delay = Math.max(FOLLOW_AFTER_SECONDS[table], Math.floor(stalled / 1000));
+  const delay = Math.max(refreshOf(table).afterSeconds, Math.floor(stalled / 1000));
   await jobs.send({ job: "streamed", dataset, table }, delay);
   const followed_until = Date.now() + 1000 * delay + MINUTE;
   await catalog.change<StreamRecord>(key, (now) =>

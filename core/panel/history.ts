@@ -1,19 +1,19 @@
 import type { FileKind, FileSummary, PlaceKind } from "../intake/tables.ts";
+import type { KindName, PanelTable, View } from "../kinds/index.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
 import type { Clock, Span } from "../time/clock.ts";
 import type { Cover } from "./covers.ts";
 import type { Watermark } from "./watermark/watermark.ts";
 
-/**
- * `buckets` has BUCKETS' columns, from trips and counts alike, and `places` has those of PLACES, for each place that has
- * had a pickup. The others have the columns of their file kind.
- */
-export type HistoryTable = Exclude<FileKind, "counts" | "covariates"> | "buckets" | "places";
+export type { PanelTable };
+
+/** A kind's clean rows or a table's view. `places` has the columns of PLACES, for each place that has had a row. */
+export type HistoryTable = Exclude<FileKind, "covariates"> | View | "places";
 
 /** One Parquet object that a file became. */
 export interface Part {
-  table: FileKind | "buckets" | "places";
+  table: string;
   key: string;
   /** YYYY-MM, for the tables that have a time. */
   month: string | null;
@@ -32,9 +32,6 @@ export interface SourceFile extends FileSummary {
   /** Shared by the files of one `streetcast drop`. */
   drop?: string | undefined;
 }
-
-/** Trips and counts share one panel, of buckets. Readings have another. */
-export type PanelTable = "trips" | "readings";
 
 /** A place or a sensor, with the local times of its first and last rows, and a sensor's newest coordinates. */
 export interface SeriesEntry {
@@ -75,35 +72,40 @@ export interface History extends AsyncDisposable {
   fingerprint: string;
   /** Changes whenever the rows of the days before a midnight do, or the zones. */
   fingerprintBefore(midnight: number): Promise<string>;
-  /** Of the trips and counts, by default. */
+  /** The table of the panel that is meant where none is named: the first, unless `on` chose another. */
+  table: PanelTable;
+  /** The same history, with all that it has loaded and derived. */
+  on(table: PanelTable): History;
   watermark(table?: PanelTable): Watermark;
-  /** The finest step that the trips or counts support: a quarter hour, or that of coarser counts. */
+  /** The finest step that the rows support: a quarter hour, or that of coarser totals. */
   step: number;
-  /** The months whose counts are too coarse to be cut into steps of this length. */
+  /** The months whose totals are too coarse to be cut into steps of this length. */
   tooCoarseFor(step: number): Span[];
+  /** The days of a span on which the rows are of a kind that does not fill all of these columns. */
+  lacking(columns: string[], span: Span): Promise<Span[]>;
   has(table: HistoryTable): boolean;
   /** The files that have no dates, such as zones and the profile's, in order of arrival. */
   files: SourceFile[];
-  /** The months (YYYY-MM) in which a file of trips begins, in order. */
-  monthsOfTripFiles(): string[];
+  /** The months (YYYY-MM) in which a file of a kind begins, in order. */
+  monthsOfFiles(kind: KindName): string[];
   /** The other files, or those with rows in a span, in order of arrival. */
   datedFiles(span?: Span): Promise<SourceFile[]>;
   /**
    * Makes the view of that name in `duck`, with at least the rows from `since` up to `until`, and fetches no others.
-   * `trips` and `profile` have a further column, `source`: the file's id, or the event's. `zones` is the dropped
+   * `profile` and the kinds that are reduced have a further column, `source`: the file's id, or the event's. `zones` is the dropped
    * table, else TLC's for TLC zones, else the places seen, with no borough. Rows have no order until you give one.
    */
   load(table: HistoryTable, since?: number, until?: number): Promise<void>;
-  /** SQL for these sensors' readings in a span. It fetches only the shards that hold them. */
-  readingsOf(sensorIds: string[], span: Span): Promise<string>;
-  /** Every series that has had a row (for trips, a pickup) in the span's days, in order of shard. It reads no rows. */
+  /** SQL for these series' cells in a span. It fetches only the shards that hold them. */
+  cellsOf(table: PanelTable, ids: string[], span: Span): Promise<string>;
+  /** Every series that has had a row in the span's days, in order of shard. It reads no rows. */
   series(table: PanelTable, span?: Span): Promise<SeriesEntry[]>;
   /** The days that have rows before a moment, newest first, each with its quarter hours' numbers. It reads no rows. */
   daysBefore(table: PanelTable, before: number): AsyncIterable<{ day: number; quarters: number[] }>;
   /** Those that have values in a span. */
   covariates(span: Span): Promise<Covariate[]>;
-  /** For each month (YYYY-MM) that has buckets, a mark that changes whenever they do. */
-  bucketMarks(): Map<string, string>;
+  /** For each month (YYYY-MM) that has cells, a mark that changes whenever they do. */
+  monthMarks(): Map<string, string>;
   /** Keeps what is costly to derive for as long as this is open. */
   cached<Value>(name: string, derive: () => Promise<Value>): Promise<Value>;
 }

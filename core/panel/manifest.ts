@@ -1,18 +1,19 @@
 import type { FileKind, PlaceKind } from "../intake/tables.ts";
+import type { DaySummary } from "../kinds/day-summary.ts";
+import { type PanelTable, panelTables, tableFor } from "../kinds/index.ts";
 import { getJson, type Lake } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { VanishedError } from "../stores/parquet.ts";
 import type { Hold } from "./checks/holds.ts";
-import type { DaySummary } from "./checks/summary.ts";
-import type { PanelTable, SourceFile } from "./history.ts";
+import type { SourceFile } from "./history.ts";
 import type { Stretch } from "./watermark/stretches.ts";
 import { NO_WATERMARK, type Watermark } from "./watermark/watermark.ts";
 
 export const PANEL_FORMAT = 1;
-export const PANEL_TABLES: PanelTable[] = ["trips", "readings"];
 
-/** The month that files with no dates are listed under, among the trips. */
+/** The month that files with no dates are listed under, and its table. */
 export const UNDATED = "undated";
+export const UNDATED_TABLE = tableFor([]);
 
 /** The unit of work: one month of one of a data set's tables. */
 export interface MonthId {
@@ -27,9 +28,9 @@ export interface DayEntry {
   /** Of its rows, in any order. */
   hash: string;
   rows: number;
-  /** Pickups or readings, for each quarter hour. */
+  /** The rows that its cells stand for, by quarter hour. */
   quarters: number[];
-  /** Its pickups all come from counts. */
+  /** Its rows are all totals of a step. */
   counted: boolean;
   /** For the data checks. */
   summary?: DaySummary | undefined;
@@ -108,12 +109,15 @@ export interface Manifest extends PanelManifest {
   assumesKnown?: boolean | undefined;
 }
 
+export const byTable = <Value>(valueFor: (table: PanelTable) => Value): Record<PanelTable, Value> =>
+  Object.fromEntries(panelTables().map((table) => [table, valueFor(table)])) as Record<PanelTable, Value>;
+
 export async function readPanel(lake: Lake, dataset: string): Promise<PanelManifest> {
   const empty = (): TableManifest => ({ months: {}, lateness_minutes: 0, watermark: NO_WATERMARK });
   const panel = await getJson<PanelManifest>(lake, lakePaths.panelManifest(dataset));
   if (panel && panel.format > PANEL_FORMAT)
     throw new Error(`The panel of ${dataset} has format ${panel.format}, which needs a newer Streetcast.`);
-  return panel ?? { format: PANEL_FORMAT, trips: empty(), readings: empty() };
+  return { format: PANEL_FORMAT, ...byTable(empty), ...panel };
 }
 
 /** Reads the months of one table, each once. */

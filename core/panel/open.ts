@@ -1,3 +1,4 @@
+import { findKind, type PanelTable, panelTables, tableFor, tableOfKind } from "../kinds/index.ts";
 import type { Settings } from "../settings/settings.ts";
 import { openDuck, SMALL } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
@@ -7,16 +8,16 @@ import { holds as contains, overlap } from "../time/spans.ts";
 import { heldWhole, holdsOf, watermarkWithout } from "./checks/holds.ts";
 import { readCovariates } from "./covariates.ts";
 import { countedOnce } from "./files.ts";
-import type { History, HistoryTable, PanelTable, SeriesEntry } from "./history.ts";
-import { type Manifest, type MonthEntry, monthReader, PANEL_TABLES, UNDATED } from "./manifest.ts";
-import { filesIn, panelSql, type Reader, relationSql, seriesSql, undatedFiles } from "./relations.ts";
+import type { History, HistoryTable, SeriesEntry } from "./history.ts";
+import { byTable, type Manifest, type MonthEntry, monthReader, UNDATED, UNDATED_TABLE } from "./manifest.ts";
+import { filesIn, panelSql, type Reader, relationSql, seriesSql, tableViewedAs, undatedFiles } from "./relations.ts";
 import { sourcesIn } from "./sources.ts";
 import { shortHash } from "./store-file.ts";
+import { spansLacking } from "./sums.ts";
 import { finestStep } from "./watermark/step.ts";
-import { type Watermark, watermarkBefore } from "./watermark/watermark.ts";
+import { watermarkBefore } from "./watermark/watermark.ts";
 
 const ALWAYS: Span = { from: -Infinity, to: Infinity };
-const DATED: HistoryTable[] = ["trips", "buckets", "readings"];
 
 /** With `before` (local), the history is as it would have been then. */
 export async function openHistory(
@@ -25,17 +26,17 @@ export async function openHistory(
   settings: Settings,
   before = Infinity,
 ): Promise<History> {
-  const read = { trips: monthReader(lake, manifest.trips), readings: monthReader(lake, manifest.readings) };
+  const read = byTable((table) => monthReader(lake, manifest[table]));
   const cut = ({ from, to }: Span): Span => ({ from, to: Math.min(to, before) });
   const entries = (table: PanelTable, span = ALWAYS): [string, MonthEntry][] =>
     Object.entries(manifest[table].months).filter(
       ([month]) => month !== UNDATED && overlap(spanOfMonth(month), cut(span)),
     );
-  const undated = countedOnce((await read.trips(UNDATED))?.files ?? []);
-  const holds = { trips: holdsOf(manifest.trips, settings), readings: holdsOf(manifest.readings, settings) };
-  const watermarkOf = (table: PanelTable): Watermark =>
-    watermarkWithout(watermarkBefore(manifest[table].watermark, before), holds[table], before);
-  const watermarks = { trips: watermarkOf("trips"), readings: watermarkOf("readings") };
+  const undated = countedOnce((await read[UNDATED_TABLE](UNDATED))?.files ?? []);
+  const holds = byTable((table) => holdsOf(manifest[table], settings));
+  const watermarks = byTable((table) =>
+    watermarkWithout(watermarkBefore(manifest[table].watermark, before), holds[table], before),
+  );
   const heldIn = ({ held = [] }: MonthEntry): string =>
     settings.dataChecks ? held.map(({ from, to, partial }) => ` held ${from} ${to} ${partial}`).join("") : "";
   const references = [...undated, ...manifest.reference].map(({ id }) => id);
@@ -48,7 +49,7 @@ export async function openHistory(
     return days.every(({ quarters }) => quarters.reduce((sum, rows) => sum + rows) < SMALL.dailyRows);
   };
 
-  const duck = await openDuck({ isSmall: (await hasSmallDays("trips")) && (await hasSmallDays("readings")) });
+  const duck = await openDuck({ isSmall: (await Promise.all(panelTables().map(hasSmallDays))).every(Boolean) });
   const reader: Reader = {
     manifest,
     sources: sourcesIn(lake, duck),
@@ -60,7 +61,9 @@ export async function openHistory(
   const derived = new Map<string, Promise<unknown>>();
   const loaded = new Map<HistoryTable, Span & { done: Promise<void> }>();
 
-  return {
+  const on = (own: PanelTable): History => ({
+    table: own,
+    on,
     dataset: manifest.dataset,
     settings,
     timeZone: manifest.time_zone,
@@ -71,36 +74,39 @@ export async function openHistory(
     assumesKnown: manifest.assumesKnown ?? false,
     fingerprint: shortHash(
       ...references,
-      ...PANEL_TABLES.flatMap((table) => [
+      ...panelTables().flatMap((table) => [
         ...marksOf(entries(table)),
         String(watermarks[table].heldThrough ?? watermarks[table].time),
       ]),
     ),
     async fingerprintBefore(midnight) {
       const month = formatMonth(midnight);
-      const days = Object.entries((await read.trips(month))?.days ?? {}).filter(
-        ([date]) => date < formatDate(midnight),
-      );
+      const days = Object.entries((await read[own](month))?.days ?? {}).filter(([date]) => date < formatDate(midnight));
       return shortHash(
         ...references,
-        ...entries("trips").flatMap(([each, { hash }]) => (each < month ? String(hash) : [])),
+        ...entries(own).flatMap(([each, { hash }]) => (each < month ? String(hash) : [])),
         ...days.map(([, { hash }]) => hash),
-        JSON.stringify(watermarkBefore(watermarks.trips, midnight).complete),
+        JSON.stringify(watermarkBefore(watermarks[own], midnight).complete),
       );
     },
-    watermark: (table = "trips") => watermarks[table],
-    step: finestStep(entries("trips").map(([, entry]) => entry)),
+    watermark: (table = own) => watermarks[table],
+    step: finestStep(entries(own).map(([, entry]) => entry)),
     tooCoarseFor: (wanted) =>
-      entries("trips").flatMap(([month, { step }]) => (step > HOUR && wanted % step !== 0 ? spanOfMonth(month) : [])),
-    has(table) {
-      if (table === "trips")
-        return entries("trips").some(([, { kinds, streamed }]) => streamed || kinds.includes("trips"));
-      if (DATED.includes(table)) return entries(table === "readings" ? table : "trips").some(([, { hash }]) => hash);
-      return undatedFiles(reader, table).length > 0;
+      entries(own).flatMap(([month, { step }]) => (step > HOUR && wanted % step !== 0 ? spanOfMonth(month) : [])),
+    lacking: async (columns, span) => spansLacking(own, columns, await reader.months(own, span)),
+    has(name) {
+      const [table, kind] = [tableViewedAs(name), findKind(name)];
+      if (table) return entries(table).some(([, { hash }]) => hash);
+      if (!kind) return undatedFiles(reader, name).length > 0;
+      const streams = tableOfKind(kind) === name;
+      return entries(tableOfKind(kind)).some(
+        ([, { kinds, streamed }]) => (streams && streamed) || kinds.includes(kind.name),
+      );
     },
-    monthsOfTripFiles: () => entries("trips").flatMap(([month, { kinds }]) => (kinds.includes("trips") ? month : [])),
+    monthsOfFiles: (kind) =>
+      entries(tableFor([kind])).flatMap(([month, { kinds }]) => (kinds.includes(kind) ? month : [])),
     async datedFiles(span = ALWAYS) {
-      return filesIn((await Promise.all(PANEL_TABLES.map((table) => reader.months(table, span)))).flat(), cut(span));
+      return filesIn((await Promise.all(panelTables().map((table) => reader.months(table, span)))).flat(), cut(span));
     },
     load(table, since = -Infinity, until = Infinity) {
       const now = loaded.get(table);
@@ -109,14 +115,14 @@ export async function openHistory(
       const make = async (): Promise<void> => {
         await now?.done;
         // Rows with dates are many, so they stay in their files.
-        const kind = DATED.includes(table) ? "VIEW" : "TABLE";
+        const kind = tableViewedAs(table) || findKind(table) ? "VIEW" : "TABLE";
         await duck.run(`CREATE OR REPLACE ${kind} ${table} AS ${await relationSql(reader, table, cut(span))}`);
       };
       const done = make();
       loaded.set(table, { ...span, done });
       return done;
     },
-    readingsOf: async (ids, span) => `(${await panelSql(reader, "readings", cut(span), ids)})`,
+    cellsOf: async (table, ids, span) => `(${await panelSql(reader, table, cut(span), ids)})`,
     series: async (table, span = ALWAYS) =>
       duck.all<SeriesEntry>(`FROM (${await seriesSql(reader, table, cut(span))}) ORDER BY md5(id), id`),
     async *daysBefore(table, moment) {
@@ -130,12 +136,13 @@ export async function openHistory(
       }
     },
     covariates: (span) => readCovariates(reader, span, settings.covariates.knownAhead),
-    bucketMarks: () =>
-      new Map(entries("trips").flatMap(([month, entry]) => (entry.hash ? [[month, entry.hash + heldIn(entry)]] : []))),
+    monthMarks: () =>
+      new Map(entries(own).flatMap(([month, entry]) => (entry.hash ? [[month, entry.hash + heldIn(entry)]] : []))),
     cached<Value>(name: string, derive: () => Promise<Value>) {
       if (!derived.has(name)) derived.set(name, derive());
       return derived.get(name) as Promise<Value>;
     },
     [Symbol.asyncDispose]: () => duck[Symbol.asyncDispose](),
-  };
+  });
+  return on(tableFor([]));
 }

@@ -1,18 +1,14 @@
-import { TABLES } from "../intake/tables.ts";
-import { type Columns, sqlColumns, sqlTime } from "../stores/duck.ts";
+import type { Repeat } from "../kinds/day-summary.ts";
+import { kindNamed, type PanelTable } from "../kinds/index.ts";
+import { eventColumnsOf, type Kind, type Reduction, reachOf, reportedSql } from "../kinds/kind.ts";
+import { sqlColumns, sqlName, sqlTime } from "../stores/duck.ts";
 import { DAY, formatDate, formatMonth } from "../time/clock.ts";
-import { BUCKETS, mergeBucketsSql, tripBucketsSql } from "./buckets.ts";
 import { exceptSql } from "./checks/holds.ts";
 import { findRepeats } from "./checks/repeats.ts";
-import type { Repeat } from "./checks/summary.ts";
 import { daysOf, supersededSpans } from "./covers.ts";
-import type { PanelTable, Part, SourceFile } from "./history.ts";
-import { eventsOnceSql, onceEachSql, type Sources, STREAMED } from "./sources.ts";
-
-export const PANEL: Record<PanelTable, { columns: Columns; series: string; rows: string }> = {
-  trips: { columns: BUCKETS, series: "place", rows: "pickups" },
-  readings: { columns: TABLES.readings, series: "sensor_id", rows: "1" },
-};
+import type { Part, SourceFile } from "./history.ts";
+import { eventsOnceSql, onceEachSql, type Sources } from "./sources.ts";
+import { addedUpSql, reducedSql } from "./sums.ts";
 
 /** What some days of one month are made from. */
 export interface Inputs {
@@ -37,34 +33,34 @@ export const onDaysSql = (days: number[]): string =>
 const touching = ({ days, files }: Inputs): SourceFile[] =>
   files.filter((file) => daysOf(file).some((day) => days.includes(day)));
 
-/** Adds up the shares of files and of the stream. Streamed trips are counted once for each day, never across days. */
-async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
-  const { duck } = sources;
+/** Adds up the shares of files and of the stream. Events are counted once for each day, never across days. */
+async function summedRows(kind: Kind, reduction: Reduction, sources: Sources, inputs: Inputs): Promise<Built> {
+  const [{ duck }, cells] = [sources, reduction.into];
   const { days, streamedOn } = inputs;
   const files = touching(inputs);
-  const isWanted = ({ table, month }: Part): boolean => table === "buckets" && month === formatMonth(days[0]!);
+  const isWanted = ({ table, month }: Part): boolean => table === cells.view && month === formatMonth(days[0]!);
   const add = (share: string): Promise<void> => duck.run(`INSERT INTO shares BY NAME ${share}`);
-  await duck.run(`CREATE OR REPLACE TABLE shares (${sqlColumns(BUCKETS)})`);
+  await duck.run(`CREATE OR REPLACE TABLE shares (${sqlColumns(cells.columns)})`);
 
-  const stored = await sources.parts(files, isWanted, BUCKETS);
+  const stored = await sources.parts(files, isWanted, cells.columns);
   const filed = `(FROM ${stored} WHERE ${onDaysSql(days)})`;
-  const repeats = await findRepeats(duck, filed, files);
+  const repeats = await findRepeats(duck, cells, filed, files);
   const leftOut = [...repeats].flatMap(([day, own]) => own.map(({ source }): [number, string] => [day, source]));
   const counted = `(FROM ${filed} WHERE ${exceptSql("time", "source", leftOut)})`;
 
   const repeated = new Set<number>();
-  const superseded = supersededSpans(files);
-  for (const day of new Set(days.flatMap((each) => [each - DAY, each]))) {
+  const superseded = supersededSpans(kind, files);
+  for (const day of new Set(days.flatMap((each) => [each - reachOf(kind), each]))) {
     if (streamedOn(day).length === 0) continue;
-    const all = await sources.objects(streamedOn(day), STREAMED.trips.columns);
-    // Of the day before, only the trips that ended on this one count.
-    const events = days.includes(day) ? all : `(FROM ${all} WHERE dropoff_time >= ${sqlTime(day + DAY)})`;
+    const all = await sources.objects(streamedOn(day), eventColumnsOf(kind));
+    // Of the day before, only the rows that ended on this one count.
+    const events = days.includes(day) ? all : `(FROM ${all} WHERE ${reportedSql(kind)} >= ${sqlTime(day + DAY)})`;
     const [counts] = await duck.all<{ repeats: number }>(
-      `SELECT count(*) - count(DISTINCT event_id) AS repeats FROM ${events}`,
+      `SELECT count(*) - count(DISTINCT (${kind.identity.map(sqlName).join(", ")})) AS repeats FROM ${events}`,
     );
     if (counts!.repeats > 0) repeated.add(day);
-    const trips = await sources.unfiled(repeated.has(day) ? eventsOnceSql(events, "trips") : events, superseded);
-    await add(`FROM (${tripBucketsSql(trips)}) WHERE ${onDaysSql(days)}`);
+    const unfiled = await sources.unfiled(kind, repeated.has(day) ? eventsOnceSql(events, kind) : events, superseded);
+    await add(`FROM (${reducedSql(reduction, unfiled)}) WHERE ${onDaysSql(days)}`);
   }
   // Adding up is most of the work, and a day that comes from one file needs none.
   const mixed = await duck.all<{ day: number }>(
@@ -73,24 +69,27 @@ async function bucketRows(sources: Sources, inputs: Inputs): Promise<Built> {
   const ofFiles = `SELECT * EXCLUDE (source, arrival) FROM ${counted}`;
   if (mixed.length === 0) return { rows: `(${ofFiles})`, repeated, repeats };
   const isMixed = onDaysSql(mixed.map(({ day }) => day));
-  const merged = mergeBucketsSql(`(${ofFiles} WHERE ${isMixed} UNION ALL BY NAME FROM shares)`);
+  const merged = addedUpSql(cells, `(${ofFiles} WHERE ${isMixed} UNION ALL BY NAME FROM shares)`);
   return { rows: `(${ofFiles} WHERE NOT ${isMixed} UNION ALL BY NAME ${merged})`, repeated, repeats };
 }
 
-/** Where a reading is given twice, a file's outranks the stream's, and a later file's an earlier one's. */
-async function readingRows(sources: Sources, inputs: Inputs): Promise<Built> {
+/** Where a row is given twice, a file's outranks the stream's, and a later file's an earlier one's. */
+async function keptRows({ name, columns, identity }: Kind, sources: Sources, inputs: Inputs): Promise<Built> {
   const { days, streamedOn } = inputs;
   const month = formatMonth(days[0]!);
-  const filed = await sources.parts(touching(inputs), (part) => part.month === month, TABLES.readings);
-  const streamed = await sources.objects(days.flatMap(streamedOn), TABLES.readings);
+  const filed = await sources.parts(touching(inputs), (part) => part.table === name && part.month === month, columns);
+  const streamed = await sources.objects(days.flatMap(streamedOn), columns);
   const within = `time >= ${sqlTime(days[0]!)} AND time < ${sqlTime(days.at(-1)! + DAY)} AND ${onDaysSql(days)}`;
+  const others = Object.keys(columns).filter((column) => column !== "time" && !identity.includes(column));
   const all = `(FROM (SELECT * EXCLUDE (source) FROM ${filed} UNION ALL BY NAME FROM ${streamed}) WHERE ${within})`;
-  const order = "arrival DESC NULLS LAST, time DESC, speed, volume, occupancy, latitude, longitude";
+  const order = `arrival DESC NULLS LAST, time DESC, ${others.map(sqlName).join(", ")}`;
   return {
-    rows: `(SELECT * EXCLUDE (arrival) FROM ${onceEachSql(all, STREAMED.readings.key, order)})`,
+    rows: `(SELECT * EXCLUDE (arrival) FROM ${onceEachSql(all, identity, order)})`,
     repeated: new Set(),
   };
 }
 
-export const partitionRows = (table: PanelTable, sources: Sources, inputs: Inputs): Promise<Built> =>
-  (table === "trips" ? bucketRows : readingRows)(sources, inputs);
+export function partitionRows(table: PanelTable, sources: Sources, inputs: Inputs): Promise<Built> {
+  const kind = kindNamed(table);
+  return kind.reduce ? summedRows(kind, kind.reduce, sources, inputs) : keptRows(kind, sources, inputs);
+}

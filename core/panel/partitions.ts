@@ -1,12 +1,13 @@
+import type { DaySummary } from "../kinds/day-summary.ts";
+import { cellsOf, findKind, kindNamed, type PanelTable } from "../kinds/index.ts";
 import type { Columns } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { putQuery } from "../stores/parquet.ts";
 import { DAY, formatDate, parseLocal, QUARTER_HOUR } from "../time/clock.ts";
 import { spanOfMonth } from "../time/months.ts";
-import { summariseDays } from "./checks/summary.ts";
 import { daysOf } from "./covers.ts";
 import { type DayEntry, type MonthId, type MonthManifest, monthFolder, sortedByKey } from "./manifest.ts";
-import { type Built, type Inputs, onDaysSql, PANEL, partitionRows } from "./partition-rows.ts";
+import { type Built, type Inputs, onDaysSql, partitionRows } from "./partition-rows.ts";
 import { inShardSql, shardsFor, slotSql } from "./shards.ts";
 import type { Sources } from "./sources.ts";
 import { shortHash } from "./store-file.ts";
@@ -30,6 +31,9 @@ export interface Workshop {
   sources: Sources;
 }
 
+/** Every reader of sums wants all the series, so only rows that are kept whole are sharded. */
+const isSharded = (table: PanelTable): boolean => !kindNamed(table).reduce;
+
 export const hashOfDays = (days: Record<string, DayEntry>): string =>
   shortHash(...Object.entries(days).flatMap(([date, { hash }]) => [date, hash]));
 
@@ -39,17 +43,19 @@ async function describeDays(
   inputs: Inputs,
   repeats: Built["repeats"],
 ): Promise<Record<string, DayEntry>> {
-  const { columns, rows } = PANEL[id.table];
-  const summaries = await summariseDays(sources.duck, id.table, "built");
-  for (const [day, own] of repeats ?? []) summaries.get(day)!.repeats = own;
+  const { columns, rows } = cellsOf(id.table);
+  const summaries =
+    (await kindNamed(id.table).checks?.summarise(sources.duck, "built")) ?? new Map<number, DaySummary>();
+  for (const [day, own] of repeats ?? [])
+    summaries.set(day, { scales: {}, filled: {}, ...summaries.get(day), repeats: own });
   const quarters = await sources.duck.all<{ quarter: number; stored: number; rows: number; hash: string }>(
     `SELECT epoch_ms(time) // ${QUARTER_HOUR} AS quarter, count(*) AS stored, sum(${rows}) AS rows,
        sum(hash(${Object.keys(columns).join(", ")}))::VARCHAR AS hash
      FROM built GROUP BY quarter ORDER BY quarter`,
   );
-  const daysWith = (kind: string): Set<number> =>
-    new Set(inputs.files.filter((file) => file.kind === kind).flatMap(daysOf));
-  const [counts, trips] = [daysWith("counts"), daysWith("trips")];
+  const daysWith = (areTotals: boolean): Set<number> =>
+    new Set(inputs.files.filter(({ kind }) => (findKind(kind)?.cadence === "totals") === areTotals).flatMap(daysOf));
+  const [totals, others] = [daysWith(true), daysWith(false)];
   const perDay = DAY / QUARTER_HOUR;
   const entries = [...Map.groupBy(quarters, ({ quarter }) => Math.floor(quarter / perDay))].map(([number, own]) => {
     const day = number * DAY;
@@ -57,7 +63,7 @@ async function describeDays(
       hash: shortHash(...own.map(({ hash }) => hash)),
       rows: own.reduce((sum, { stored }) => sum + stored, 0),
       quarters: new Array<number>(perDay).fill(0),
-      counted: counts.has(day) && !trips.has(day) && inputs.streamedOn(day).length === 0,
+      counted: totals.has(day) && !others.has(day) && inputs.streamedOn(day).length === 0,
       summary: summaries.get(day),
       objects: [],
     };
@@ -73,10 +79,10 @@ async function writeIndex(
   rebuilt: number[],
   key: string,
 ): Promise<void> {
-  const { series, rows } = PANEL[id.table];
+  const { columns, series, rows } = cellsOf(id.table);
   const located = (value: string): string =>
     `arg_max(${value}, timestamp) FILTER (latitude IS NOT NULL AND longitude IS NOT NULL)`;
-  const place = id.table === "readings" ? ["time", "latitude", "longitude"].map(located) : ["NULL", "NULL", "NULL"];
+  const place = "latitude" in columns ? ["time", "latitude", "longitude"].map(located) : ["NULL", "NULL", "NULL"];
   const kept = await sources.objects(before ? [before] : [], INDEX);
   await putQuery(
     lake,
@@ -90,10 +96,10 @@ async function writeIndex(
 
 async function writeDay({ id, lake, sources }: Workshop, date: string, entry: DayEntry): Promise<string[]> {
   const { duck } = sources;
-  const { series } = PANEL[id.table];
+  const { series } = cellsOf(id.table);
   const rows = `FROM built WHERE ${onDaysSql([parseLocal(date)])}`;
   const [found] = await duck.all<{ series: number }>(`SELECT count(DISTINCT ${series}) AS series ${rows}`);
-  const shards = id.table === "readings" ? shardsFor(found!.series) : 1;
+  const shards = isSharded(id.table) ? shardsFor(found!.series) : 1;
   const keys = Array.from({ length: shards }, (_, shard) => `${monthFolder(id)}${date}-${shard}-${entry.hash}.parquet`);
   for (const [shard, key] of keys.entries())
     await putQuery(lake, duck, key, `SELECT * EXCLUDE (slot) ${rows} AND ${inShardSql(shard, shards)}`);
@@ -104,10 +110,9 @@ async function writeDay({ id, lake, sources }: Workshop, date: string, entry: Da
 export async function rebuildDays(workshop: Workshop, month: MonthManifest, inputs: Inputs): Promise<MonthManifest> {
   const { id, lake, sources } = workshop;
   const { duck } = sources;
-  const { columns, series } = PANEL[id.table];
-  // Every reader of buckets wants all places, so only readings are sharded.
+  const { columns, series } = cellsOf(id.table);
   const withSlots = (rows: string): string =>
-    id.table === "trips"
+    !isSharded(id.table)
       ? `SELECT *, 0 AS slot FROM ${rows}`
       : `SELECT *, ${slotSql(series)} AS slot FROM ${rows} ORDER BY time::DATE, slot, ${series}, time`;
   const { rows, repeated, repeats } = await partitionRows(id.table, sources, inputs);

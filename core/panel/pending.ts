@@ -1,9 +1,10 @@
 import { REFERENCE_DATASET } from "../intake/tables.ts";
+import { type PanelTable, tableFor } from "../kinds/index.ts";
 import type { Item, Table } from "../stores/table.ts";
 import { formatDate, formatMonth } from "../time/clock.ts";
 import { daysOf } from "./covers.ts";
-import type { PanelTable, SourceFile } from "./history.ts";
-import { type MonthId, UNDATED } from "./manifest.ts";
+import type { SourceFile } from "./history.ts";
+import { type MonthId, UNDATED, UNDATED_TABLE } from "./manifest.ts";
 import { shortHash } from "./store-file.ts";
 
 /** A change that the panel has yet to take in: to the file under `key`, or to the events of `day`. */
@@ -23,8 +24,8 @@ const prefixOf = ({ table, month }: MonthId): string => `${table}#${month}#`;
 export function monthsOf(file: SourceFile): MonthId[] {
   const { dataset, kind } = file;
   const months = [...new Set(daysOf(file).map(formatMonth))];
-  if (months.length === 0) return [{ dataset, table: "trips", month: UNDATED }];
-  return months.map((month) => ({ dataset, table: kind === "readings" ? "readings" : "trips", month }));
+  if (months.length === 0) return [{ dataset, table: UNDATED_TABLE, month: UNDATED }];
+  return months.map((month) => ({ dataset, table: tableFor([kind]), month }));
 }
 
 /** `contents` are what the key held and what it holds. Call it once its record is written. */

@@ -1,4 +1,6 @@
-import { TABLES } from "../intake/tables.ts";
+import { type FileKind, TABLES } from "../intake/tables.ts";
+import { cellsOf, type DeclaredKind, findKind, type PanelTable, panelTables, tableOfKind } from "../kinds/index.ts";
+import { eventColumnsOf } from "../kinds/kind.ts";
 import { sqlText, sqlTime } from "../stores/duck.ts";
 import { tableOf } from "../stores/parquet.ts";
 import { DAY, parseLocal, type Span } from "../time/clock.ts";
@@ -7,13 +9,12 @@ import { holds as contains, overlap } from "../time/spans.ts";
 import { exceptSql, type Hold, heldWhole, outsideSql } from "./checks/holds.ts";
 import { supersededSpans } from "./covers.ts";
 import { countedOnce } from "./files.ts";
-import type { HistoryTable, PanelTable, Part, SeriesEntry, SourceFile } from "./history.ts";
+import type { HistoryTable, Part, SeriesEntry, SourceFile } from "./history.ts";
 import type { Manifest, MonthManifest } from "./manifest.ts";
-import { PANEL } from "./partition-rows.ts";
 import { INDEX } from "./partitions.ts";
 import { describedPlacesSql } from "./places.ts";
 import { objectsHolding } from "./shards.ts";
-import { eventsOnceSql, onceEachSql, type Sources, STREAMED } from "./sources.ts";
+import { eventsOnceSql, onceEachSql, type Sources } from "./sources.ts";
 import { TLC_ZONES } from "./tlc-zones.ts";
 
 /** What the relations are read from. No span reaches past `before`. */
@@ -62,7 +63,7 @@ function countsSql({ holds }: Reader, table: PanelTable, time: string, span: Spa
 
 /** With `ids`, only the shards that hold those series are fetched. */
 export async function panelSql(reader: Reader, table: PanelTable, span: Span, ids?: string[]): Promise<string> {
-  const { columns, series } = PANEL[table];
+  const { columns, series } = cellsOf(table);
   const wanted = ids ? objectsHolding(ids) : (objects: string[]) => objects;
   const days = (await reader.months(table, span)).flatMap((month) => onDaysIn(month.days, span));
   const rows = await reader.sources.objects([...new Set(days.flatMap(([, { objects }]) => wanted(objects)))], columns);
@@ -73,15 +74,15 @@ export async function panelSql(reader: Reader, table: PanelTable, span: Span, id
   return `FROM ${rows} WHERE ${countsSql(reader, table, "time", span)} AND ${exceptSql("time", series, stuck)} ${among}`;
 }
 
-/** The clean rows themselves, which fares learn from. */
-async function tripsSql(reader: Reader, span: Span): Promise<string> {
-  const { sources } = reader;
-  const months = await reader.months("trips", span);
+/** The clean rows of a kind that the panel holds only as sums. */
+async function cleanRowsSql(reader: Reader, kind: DeclaredKind, span: Span): Promise<string> {
+  const [{ sources }, table] = [reader, tableOfKind(kind)];
+  const months = await reader.months(table, span);
   const files = filesIn(months, span).filter((file) => file.covers.some((run) => overlap(run, span)));
-  const isWanted = ({ table, month }: Part): boolean => table === "trips" && overlap(spanOfMonth(month!), span);
-  const filed = await sources.parts(files, isWanted, TABLES.trips);
-  const days = months.flatMap((month) => onDaysIn(month.streamed, span));
-  const { columns } = STREAMED.trips;
+  const isWanted = (part: Part): boolean => part.table === kind.name && overlap(spanOfMonth(part.month!), span);
+  const filed = await sources.parts(files, isWanted, kind.columns);
+  const days = kind.name === table ? months.flatMap((month) => onDaysIn(month.streamed, span)) : [];
+  const columns = eventColumnsOf(kind);
   const events = [
     await sources.objects(
       days.flatMap(([, { keys, repeats }]) => (repeats ? [] : keys)),
@@ -89,17 +90,22 @@ async function tripsSql(reader: Reader, span: Span): Promise<string> {
     ),
   ];
   for (const [, { keys, repeats }] of days)
-    if (repeats) events.push(eventsOnceSql(await sources.objects(keys, columns), "trips"));
-  const superseded = supersededSpans(files).filter((cover) =>
+    if (repeats) events.push(eventsOnceSql(await sources.objects(keys, columns), kind));
+  const superseded = supersededSpans(kind, files).filter((cover) =>
     days.some(([day]) => overlap(cover, { from: day, to: day + DAY })),
   );
-  const streamed = await sources.unfiled(`(${events.map((each) => `FROM ${each}`).join(" UNION ALL ")})`, superseded);
+  const streamed = await sources.unfiled(
+    kind,
+    `(${events.map((each) => `FROM ${each}`).join(" UNION ALL ")})`,
+    superseded,
+  );
   const repeats = months
     .flatMap((month) => onDaysIn(month.days, span))
     .flatMap(([day, { summary }]) => (summary?.repeats ?? []).map(({ source }): [number, string] => [day, source]));
-  return `FROM (SELECT * EXCLUDE (arrival) FROM ${filed} WHERE ${exceptSql("pickup_time", "source", repeats)}
-      UNION ALL BY NAME SELECT * RENAME (event_id AS source) FROM ${streamed})
-    WHERE ${countsSql(reader, "trips", "pickup_time", span)}`;
+  const ofEvents = Object.keys(columns).filter((name) => name in kind.columns);
+  return `FROM (SELECT * EXCLUDE (arrival) FROM ${filed} WHERE ${exceptSql(kind.time, "source", repeats)}
+      UNION ALL BY NAME SELECT ${ofEvents.join(", ")}, concat(${kind.identity.join(", ")}) AS source FROM ${streamed})
+    WHERE ${countsSql(reader, table, kind.time, span)}`;
 }
 
 /** SQL for the columns of SeriesEntry. */
@@ -117,36 +123,51 @@ export async function seriesSql(reader: Reader, table: PanelTable, span: Span): 
     GROUP BY series`;
 }
 
+const tablesOfPlaces = (): PanelTable[] => panelTables().filter((table) => cellsOf(table).series === "place");
+
+/** The files that have rows of places in a span. */
+export const filesOfPlaces = async ({ months }: Reader, span: Span): Promise<SourceFile[]> =>
+  filesIn((await Promise.all(tablesOfPlaces().map((table) => months(table, span)))).flat(), span);
+
+/** SQL for each place that has had a row: its `id`, and the time of its `last`. */
+async function placesSeenSql(reader: Reader): Promise<string> {
+  const span = { from: -Infinity, to: reader.before };
+  const each = await Promise.all(tablesOfPlaces().map((table) => seriesSql(reader, table, span)));
+  return `SELECT id, max(last) AS last FROM (${each.join(" UNION ALL ")}) GROUP BY id`;
+}
+
 async function placesSql(reader: Reader): Promise<string> {
   const span = { from: -Infinity, to: reader.before };
-  const seen = await reader.sources.duck.all<SeriesEntry>(await seriesSql(reader, "trips", span));
-  return describedPlacesSql(reader.sources, filesIn(await reader.months("trips", span), span), seen);
+  const seen = await reader.sources.duck.all<SeriesEntry>(await placesSeenSql(reader));
+  return describedPlacesSql(reader.sources, await filesOfPlaces(reader, span), seen);
 }
 
 async function zonesSql(reader: Reader): Promise<string> {
-  const { manifest, sources, before } = reader;
+  const { manifest, sources } = reader;
   if (undatedFiles(reader, "zones").length > 0) return undatedSql(reader, "zones");
   await tableOf(sources.duck, "tlc_zones", TABLES.zones, manifest.places === "tlc" ? TLC_ZONES : []);
   const seen =
-    manifest.places === "tlc"
-      ? ""
-      : `UNION ALL BY NAME SELECT id AS place FROM (${await seriesSql(reader, "trips", { from: -Infinity, to: before })})`;
+    manifest.places === "tlc" ? "" : `UNION ALL BY NAME SELECT id AS place FROM (${await placesSeenSql(reader)})`;
   const named = `SELECT place, min(borough) AS borough, min(zone) AS zone FROM (${await undatedSql(reader, "shapes")}) GROUP BY place`;
   return `SELECT place, coalesce(known.borough, named.borough) AS borough, named.zone, known.service_zone
     FROM (FROM tlc_zones ${seen}) AS known LEFT JOIN (${named}) AS named USING (place)`;
 }
 
-async function undatedSql(reader: Reader, table: "zones" | "shapes" | "sensors" | "profile"): Promise<string> {
+async function undatedSql(reader: Reader, table: FileKind & HistoryTable): Promise<string> {
   const rows = await reader.sources.parts(undatedFiles(reader, table), (part) => part.table === table, TABLES[table]);
   if (table === "profile") return `SELECT * EXCLUDE (arrival) FROM ${rows}`;
   const newest = table === "sensors" ? onceEachSql(rows, ["sensor_id"], "arrival DESC, latitude, longitude") : rows;
   return `SELECT * EXCLUDE (source, arrival) FROM ${newest}`;
 }
 
-export function relationSql(reader: Reader, table: HistoryTable, span: Span): Promise<string> {
-  if (table === "trips") return tripsSql(reader, span);
-  if (table === "buckets") return panelSql(reader, "trips", span);
-  if (table === "readings") return panelSql(reader, "readings", span);
-  if (table === "places") return placesSql(reader);
-  return table === "zones" ? zonesSql(reader) : undatedSql(reader, table);
+/** The table of the panel that has this view, if any. */
+export const tableViewedAs = (name: HistoryTable): PanelTable | undefined =>
+  panelTables().find((table) => cellsOf(table).view === name);
+
+export function relationSql(reader: Reader, name: HistoryTable, span: Span): Promise<string> {
+  const [table, kind] = [tableViewedAs(name), findKind(name)];
+  if (table) return panelSql(reader, table, span);
+  if (kind) return cleanRowsSql(reader, kind, span);
+  if (name === "places") return placesSql(reader);
+  return name === "zones" ? zonesSql(reader) : undatedSql(reader, name as FileKind & HistoryTable);
 }

@@ -1,17 +1,9 @@
-import { TABLES } from "../intake/tables.ts";
+import { eventColumnsOf, type Kind, reportedSql } from "../kinds/kind.ts";
 import { type Columns, type Duck, sqlName, sqlText } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { downloadAll, parquetRelation, tableOf } from "../stores/parquet.ts";
-import { type Cover, REPORTED_SQL } from "./covers.ts";
-import type { PanelTable, Part, SourceFile } from "./history.ts";
-
-const { source_row: _, ...TRIP_COLUMNS } = TABLES.trips;
-
-/** The columns of a stream's objects, and those that name an event. */
-export const STREAMED: Record<PanelTable, { columns: Columns; key: string[] }> = {
-  trips: { columns: { ...TRIP_COLUMNS, event_id: "VARCHAR" }, key: ["event_id"] },
-  readings: { columns: TABLES.readings, key: ["sensor_id", "timestamp"] },
-};
+import type { Cover } from "./covers.ts";
+import type { Part, SourceFile } from "./history.ts";
 
 /** One row for each key: the first by `order`. Unlike DISTINCT ON, a window spills to disk when memory is short. */
 export const onceEachSql = (relation: string, key: string[], order: string): string =>
@@ -23,8 +15,8 @@ export interface Sources {
   objects(keys: string[], columns: Columns): Promise<string>;
   /** Each row also has `source`, its file's id, and `arrival`, which is greater for a later one of `files`. */
   parts(files: SourceFile[], wanted: (part: Part) => boolean, columns: Columns): Promise<string>;
-  /** Streamed trips less those that a file holds. */
-  unfiled(trips: string, superseded: Cover[]): Promise<string>;
+  /** Streamed rows less those that a file holds. */
+  unfiled(kind: Kind, events: string, superseded: Cover[]): Promise<string>;
 }
 
 export function sourcesIn(lake: Lake, duck: Duck): Sources {
@@ -50,8 +42,9 @@ export function sourcesIn(lake: Lake, duck: Duck): Sources {
       const source = `([${parts.map(({ id }) => sqlText(id)).join(", ")}]::VARCHAR[])[file_index::BIGINT + 1]`;
       return `(SELECT * EXCLUDE (file_index), ${source} AS source, file_index::BIGINT AS arrival FROM ${rows})`;
     },
-    async unfiled(trips, superseded) {
-      if (superseded.length === 0) return trips;
+    async unfiled(kind, events, superseded) {
+      if (superseded.length === 0) return events;
+      const { time } = kind;
       const name = `superseded_${tables++}`;
       const times = { first: "TIMESTAMP", last: "TIMESTAMP", first_report: "TIMESTAMP", last_report: "TIMESTAMP" };
       const rows = superseded.map(({ from, to, reported }) => ({
@@ -63,15 +56,13 @@ export function sourcesIn(lake: Lake, duck: Duck): Sources {
       await tableOf(duck, name, times, rows);
       // By hour, so that it is a hash join however many files there are.
       const hourly = `(SELECT *, unnest(range(date_trunc('hour', first), last, INTERVAL 1 HOUR)) AS hour FROM ${name})`;
-      return `(FROM ${trips} ANTI JOIN ${hourly} ON hour = date_trunc('hour', pickup_time)
-        AND pickup_time >= first AND pickup_time < last
-        AND ${REPORTED_SQL} >= first_report AND ${REPORTED_SQL} < last_report)`;
+      return `(FROM ${events} ANTI JOIN ${hourly} ON hour = date_trunc('hour', ${time})
+        AND ${time} >= first AND ${time} < last
+        AND ${reportedSql(kind)} >= first_report AND ${reportedSql(kind)} < last_report)`;
     },
   };
 }
 
 /** Of events that share a key and differ, any order of arrival keeps the same one. */
-export function eventsOnceSql(relation: string, table: PanelTable): string {
-  const { columns, key } = STREAMED[table];
-  return onceEachSql(relation, key, Object.keys(columns).map(sqlName).join(", "));
-}
+export const eventsOnceSql = (relation: string, kind: Kind): string =>
+  onceEachSql(relation, kind.identity, Object.keys(eventColumnsOf(kind)).map(sqlName).join(", "));

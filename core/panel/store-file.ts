@@ -3,26 +3,15 @@ import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { hasView, SIDE_VIEWS } from "../intake/divide.ts";
-import type { FileKind, FileSummary } from "../intake/tables.ts";
+import type { FileSummary } from "../intake/tables.ts";
+import { findKind } from "../kinds/index.ts";
 import { type Duck, sqlText } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { lakePaths } from "../stores/lake-paths.ts";
 import { copyToParquet, putQuery } from "../stores/parquet.ts";
-import { countBucketsSql, tripBucketsSql } from "./buckets.ts";
 import { type Cover, coversOf } from "./covers.ts";
 import type { Part } from "./history.ts";
-
-const TIME_COLUMNS: Partial<Record<Part["table"], string>> = {
-  trips: "pickup_time",
-  counts: "time",
-  readings: "time",
-  buckets: "time",
-};
-
-const BUCKETS_OF: Partial<Record<FileKind, (relation: string) => string>> = {
-  trips: tripBucketsSql,
-  counts: countBucketsSql,
-};
+import { reducedSql } from "./sums.ts";
 
 export const shortHash = (...texts: string[]): string =>
   createHash("sha256").update(JSON.stringify(texts)).digest("hex").slice(0, 20);
@@ -51,8 +40,7 @@ export async function storeFile(
 ): Promise<{ parts: Part[]; covers: Cover[] }> {
   const parts: Part[] = [];
   /** Gives what it wrote as a relation, which is quicker to read than the file is to judge again. */
-  const store = async (table: Part["table"], relation: string, onlyMonth?: string): Promise<string> => {
-    const time = TIME_COLUMNS[table];
+  const store = async (table: Part["table"], relation: string, time?: string, onlyMonth?: string): Promise<string> => {
     const months = !time ? [null] : onlyMonth ? [onlyMonth] : await monthsIn(duck, relation, time);
     const paths: string[] = [];
     for (const month of months) {
@@ -80,13 +68,13 @@ export async function storeFile(
   }
   if (rows_kept === 0) return { parts, covers: [] };
   const month = first?.slice(0, 7);
-  const kept = await store(kind, "kept", month === last?.slice(0, 7) ? month : undefined);
-  const bucketsSql = BUCKETS_OF[kind];
-  if (bucketsSql) {
-    await duck.run(`CREATE OR REPLACE TABLE file_buckets AS ${bucketsSql(kept)}`);
-    await store("buckets", "file_buckets");
+  const declared = findKind(kind);
+  const kept = await store(kind, "kept", declared?.time, month === last?.slice(0, 7) ? month : undefined);
+  if (declared?.reduce) {
+    await duck.run(`CREATE OR REPLACE TABLE file_sums AS ${reducedSql(declared.reduce, kept)}`);
+    await store(declared.reduce.into.view, "file_sums", "time");
   }
   for (const table of ["places", "covariates"] as const)
     if (await hasView(duck, SIDE_VIEWS[table])) await store(table, SIDE_VIEWS[table]);
-  return { parts, covers: TIME_COLUMNS[kind] ? await coversOf(duck, kind, kept) : [] };
+  return { parts, covers: declared ? await coversOf(duck, declared, kept) : [] };
 }

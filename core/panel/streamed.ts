@@ -2,6 +2,8 @@ import type { ReadingEvent, RefusedEvent } from "../intake/events.ts";
 import { timeZoneOf } from "../intake/settings.ts";
 import type { PlaceKind } from "../intake/tables.ts";
 import type { TripEvent } from "../intake/trip-events.ts";
+import { kindNamed } from "../kinds/index.ts";
+import { eventColumnsOf, reachOf } from "../kinds/kind.ts";
 import { inParallel } from "../stores/batches.ts";
 import type { StoreContext } from "../stores/context.ts";
 import type { Duck } from "../stores/duck.ts";
@@ -11,28 +13,28 @@ import { putRows } from "../stores/parquet.ts";
 import { clockIn, DAY, floorTo } from "../time/clock.ts";
 import { followUp, type StreamSource } from "./follow-up.ts";
 import { markDays } from "./pending.ts";
-import { STREAMED } from "./sources.ts";
 import { shortHash } from "./store-file.ts";
 
-/** `timesOf` gives the moments at which a row counts. It is kept under the day of the first. */
-async function keep<Row extends object>(
-  { stores }: StoreContext,
+/** Adds events to the lake, as rows of their kind. The panel counts each once, in whatever batches it is kept. */
+export async function keepStreamed(
+  context: StoreContext,
   duck: Duck,
   source: StreamSource,
-  rows: Row[],
-  timesOf: (row: Row) => number[],
+  rows: Record<string, unknown>[],
 ): Promise<void> {
-  const { dataset, table } = source;
-  for (const [day, own] of Map.groupBy(rows, (row) => floorTo(timesOf(row)[0]!, DAY))) {
+  const [{ lake, catalog }, { dataset, table }] = [context.stores, source];
+  const kind = kindNamed(table);
+  const timeOf = (row: Record<string, unknown>): number => row[kind.time] as number;
+  for (const [day, own] of Map.groupBy(rows, (row) => floorTo(timeOf(row), DAY))) {
     const key = `${lakePaths.streamed(dataset, table)}${dayPartition(day)}${shortHash(JSON.stringify(own))}.parquet`;
-    await putRows(stores.lake, duck, key, STREAMED[table].columns, own);
+    await putRows(lake, duck, key, eventColumnsOf(kind), own);
   }
-  await markDays(stores.catalog, dataset, table, new Set(rows.flatMap(timesOf).map((time) => floorTo(time, DAY))));
-  await followUp(
-    stores,
-    source,
-    rows.map((row) => timesOf(row)[0]!),
-  );
+  const times = rows.flatMap((row) => {
+    const [time, end] = [timeOf(row), kind.end ? (row[kind.end] as number | undefined) : undefined];
+    return [time, Math.min(Math.max(end ?? time, time), time + reachOf(kind))];
+  });
+  await markDays(catalog, dataset, table, new Set(times.map((time) => floorTo(time, DAY))));
+  await followUp(context.stores, source, rows.map(timeOf));
 }
 
 /** Adds readings to the lake. The panel counts each once, however often and in whatever batches it is kept. */
@@ -50,7 +52,7 @@ export async function keepStreamedReadings(context: StoreContext, duck: Duck, re
       latitude,
       longitude,
     }));
-    await keep(context, duck, { dataset, table: "readings", time_zone, places: null }, rows, (row) => [row.time]);
+    await keepStreamed(context, duck, { dataset, table: "readings", time_zone, places: null }, rows);
   }
 }
 
@@ -68,15 +70,11 @@ export async function keepStreamedTrips(context: StoreContext, duck: Duck, trips
       total: trip.total,
       event_id: trip.eventId,
     }));
-    await keep(
+    await keepStreamed(
       context,
       duck,
       { dataset, table: "trips", time_zone: timeZoneOf(context.settings, dataset, "trips"), places },
       rows,
-      ({ pickup_time, dropoff_time = pickup_time }) => [
-        pickup_time,
-        Math.min(Math.max(dropoff_time, pickup_time), pickup_time + DAY),
-      ],
     );
   }
 }

@@ -1,10 +1,12 @@
+import { kindNamed } from "../kinds/index.ts";
+import { reachOf } from "../kinds/kind.ts";
 import type { StoreContext } from "../stores/context.ts";
 import { openDuck, SMALL } from "../stores/duck.ts";
 import type { Lake, LakeObject } from "../stores/lake.ts";
 import { dayPartition, lakePaths } from "../stores/lake-paths.ts";
 import { takeLease } from "../stores/lease.ts";
 import type { Table } from "../stores/table.ts";
-import { DAY, formatDate, formatMonth } from "../time/clock.ts";
+import { formatDate, formatMonth } from "../time/clock.ts";
 import { spanOfMonth } from "../time/months.ts";
 import { fileKey } from "./catalog.ts";
 import { commitMonth } from "./commit.ts";
@@ -50,10 +52,11 @@ async function withChanges(
   };
 }
 
-/** The stream's objects of the month and of the day before it, by the day's folder. */
+/** The stream's objects of the month and of the day before it if they reach into it, by the day's folder. */
 async function listStreamed(lake: Lake, { dataset, table, month }: MonthId): Promise<(day: number) => LakeObject[]> {
   const folder = lakePaths.streamed(dataset, table);
-  const prefixes = [`day=${month}-`, ...(table === "trips" ? [dayPartition(spanOfMonth(month).from - DAY)] : [])];
+  const reach = reachOf(kindNamed(table));
+  const prefixes = [`day=${month}-`, ...(reach > 0 ? [dayPartition(spanOfMonth(month).from - reach)] : [])];
   const objects = (await Promise.all(prefixes.map((prefix) => lake.list(folder + prefix)))).flat();
   const byDay = Map.groupBy(objects, ({ key }) => key.slice(folder.length, key.lastIndexOf("/") + 1));
   return (day) => byDay.get(dayPartition(day)) ?? [];
@@ -64,8 +67,8 @@ async function rebuildStale(lake: Lake, id: MonthId, from: MonthManifest, until:
   const streamedOn = (day: number): string[] => objectsOn(day).map(({ key }) => key);
   const files = countedOnce(from.files);
   const filed = new Map<number, number>();
-  // A file of trips has been summed already.
-  for (const file of id.table === "readings" ? files : []) {
+  // A file of a kind that is reduced has been summed already.
+  for (const file of kindNamed(id.table).reduce ? [] : files) {
     const days = daysOf(file);
     for (const day of days) filed.set(day, (filed.get(day) ?? 0) + file.rows_kept / days.length);
   }

@@ -1,8 +1,9 @@
+import { panelTables } from "../kinds/index.ts";
 import { addAccepted } from "../panel/checks/accepted.ts";
 import { type Hold, holdsOf } from "../panel/checks/holds.ts";
 import { recheckMonths } from "../panel/commit.ts";
 import type { Dataset } from "../panel/datasets.ts";
-import { PANEL_TABLES, readPanel } from "../panel/manifest.ts";
+import { readPanel } from "../panel/manifest.ts";
 import { predictorsFor } from "../predictors/index.ts";
 import type { StoreContext } from "../stores/context.ts";
 import { ceilTo, DAY, floorTo, type Span } from "../time/clock.ts";
@@ -16,7 +17,7 @@ export async function acceptHeld({ dataset, kinds }: Dataset, span: Span, contex
   const days = { from: floorTo(span.from, DAY), to: ceilTo(span.to, DAY) };
   const panel = await readPanel(stores.lake, dataset);
   const accepted: Hold[] = [];
-  for (const table of PANEL_TABLES) {
+  for (const table of panelTables()) {
     const holds = holdsOf(panel[table], settings).flatMap((hold) =>
       sharedSpans([hold], [days]).map((part) => ({ ...hold, ...part })),
     );

@@ -1,7 +1,7 @@
+import { kindNamed, panelTables } from "../kinds/index.ts";
 import { compact, isWorthCompacting } from "../panel/compaction.ts";
-import { monthFolder, PANEL_TABLES, readPanel } from "../panel/manifest.ts";
+import { monthFolder, readPanel } from "../panel/manifest.ts";
 import { markDays, pendingChanges } from "../panel/pending.ts";
-import { STREAMED } from "../panel/sources.ts";
 import { enabledPredictors } from "../predictors/index.ts";
 import type { Context } from "../stores/context.ts";
 import { openDuck } from "../stores/duck.ts";
@@ -38,7 +38,7 @@ export async function compactDataset(dataset: string, { stores, settings }: Cont
     }
   };
 
-  for (const table of PANEL_TABLES) {
+  for (const table of panelTables()) {
     const { months, watermark } = panel[table];
     if (watermark.time !== null) await compactLogs(floorTo(watermark.time - 1, DAY));
     const days = new Set([
@@ -53,7 +53,7 @@ export async function compactDataset(dataset: string, { stores, settings }: Cont
       // The month's manifest names the objects that are about to go, so it must be made again, and not meanwhile.
       await using _month = await takeLease(catalog, monthFolder({ dataset, table, month: formatMonth(day) }));
       await markDays(catalog, dataset, table, [day]);
-      await compact(lake, duck, partition, STREAMED[table].key, fewest);
+      await compact(lake, duck, partition, kindNamed(table).identity, fewest);
     }
   }
 }

@@ -1,4 +1,5 @@
 import type { FileSummary } from "../intake/tables.ts";
+import { findKind } from "../kinds/index.ts";
 import { fileKey, holderKey } from "../panel/catalog.ts";
 import type { FileRecord } from "../panel/files.ts";
 import type { SourceFile } from "../panel/history.ts";
@@ -48,7 +49,8 @@ export async function removeUnlessCounted({ catalog, lake }: Stores, content: Co
 function possibleParts({ id, dataset, kind, first, last }: Content): string[] {
   if (!first || !last) return [lakePaths.part(dataset, kind, null, id)];
   const months = monthsIn({ from: parseLocal(first), to: parseLocal(last) + 2 * DAY });
-  const dated = months.flatMap((month) => [kind, "buckets"].map((table) => lakePaths.part(dataset, table, month, id)));
+  const tables = [kind, findKind(kind)?.reduce?.into.view ?? []].flat();
+  const dated = months.flatMap((month) => tables.map((table) => lakePaths.part(dataset, table, month, id)));
   return [...dated, ...["places", "covariates"].map((table) => lakePaths.part(dataset, table, null, id))];
 }
 

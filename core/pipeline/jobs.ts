@@ -1,4 +1,5 @@
 import { messageOf, UnusableModelError } from "../errors.ts";
+import { type PanelTable, refreshOf } from "../kinds/index.ts";
 import { adapt } from "../monitoring/adapt.ts";
 import { monitor } from "../monitoring/monitor.ts";
 import { compact } from "../panel/compaction.ts";
@@ -13,7 +14,7 @@ import { openDuck } from "../stores/duck.ts";
 import type { Job } from "../stores/job.ts";
 import { takeLease } from "../stores/lease.ts";
 import { putRows } from "../stores/parquet.ts";
-import { HOUR, MINUTE } from "../time/clock.ts";
+import { MINUTE } from "../time/clock.ts";
 import { fetchWeatherIfDue } from "../weather/scheduled-fetch.ts";
 import { catchUp } from "./catch-up.ts";
 import { CROWDED, compactDataset } from "./compaction.ts";
@@ -31,13 +32,7 @@ async function refresh(dataset: string, services: Services): Promise<void> {
   if (!held) return;
   const panel = await readPanel(stores.lake, dataset);
   for (const { table } of held.streams)
-    await noteWatermark(
-      stores,
-      dataset,
-      table,
-      panel[table],
-      table === "trips" ? settings.demand.stepMinutes * MINUTE : HOUR,
-    );
+    await noteWatermark(stores, dataset, table, panel[table], refreshOf(table).stepMinutes(settings) * MINUTE);
   let hasAsked = false;
   // While a run is under way its drop may be half read, and its gate will do the monitoring. This job's own has no drop.
   const isIdle = async (): Promise<boolean> => hasAsked || !(await readRun(stores.catalog, dataset))?.run;
@@ -116,7 +111,7 @@ export async function runJob(job: Job, services: Services): Promise<void> {
       return maintain(dataset, services);
     case "streamed": {
       await using _lease = await takeLease(stores.catalog, `streamed#${dataset}`);
-      await beginFollowUp(stores, dataset, job.table);
+      await beginFollowUp(stores, dataset, job.table as PanelTable);
       await compactDataset(dataset, services, CROWDED);
       return await refresh(dataset, services);
     }

@@ -1,3 +1,4 @@
+import { tableFor } from "../kinds/index.ts";
 import { partsOf } from "../learning/fit-part.ts";
 import { NO_FITTER } from "../learning/fitter.ts";
 import type { History } from "../panel/history.ts";
@@ -24,7 +25,7 @@ const ROWS_FOR_A_TASK_EACH = 200_000;
 export function tooLittle({ name, needs, learnsFrom }: Predictor, history: History): string {
   const opening = `The data is too thin for ${name}`;
   if (!needs) return `${opening}.`;
-  const { complete } = history.watermark(learnsFrom.includes("readings") ? "readings" : "trips");
+  const { complete } = history.watermark(tableFor(learnsFrom));
   const hours = Math.floor(complete.reduce((sum, { from, to }) => sum + to - from, 0) / HOUR);
   return `${opening}: it needs ${needs}. Complete hours so far: ${hours}.`;
 }

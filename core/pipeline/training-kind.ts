@@ -1,4 +1,4 @@
-import type { Learner } from "../learning/learner.ts";
+import { type Learner, tableOf } from "../learning/learner.ts";
 import type { TargetModel, Validation } from "../learning/model.ts";
 import { allFiles } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
@@ -22,10 +22,10 @@ const ASKED: Record<Exclude<Wish, boolean>, string> = {
 };
 
 /** The rows that a training learns from, by the panel's manifest; for data with no dates, the files. */
-async function sizeOf({ axis }: Learner, history: History, { fitFrom, end }: Validation): Promise<number> {
-  if (axis === "order") return end - fitFrom;
+async function sizeOf(learner: Learner, history: History, { fitFrom, end }: Validation): Promise<number> {
+  if (learner.axis === "order") return end - fitFrom;
   let rows = 0;
-  for await (const { day, quarters } of history.daysBefore(axis === "instant" ? "readings" : "trips", Infinity)) {
+  for await (const { day, quarters } of history.daysBefore(tableOf(learner), Infinity)) {
     if (day + DAY <= fitFrom) break;
     rows += quarters.reduce((sum, each) => sum + each);
   }

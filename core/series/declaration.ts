@@ -1,4 +1,7 @@
 import type { FileKind } from "../intake/tables.ts";
+import { tableFor } from "../kinds/index.ts";
+import type { Measure } from "../kinds/measure.ts";
+import { trips } from "../kinds/trips.ts";
 import type { Example } from "../learning/examples.ts";
 import type { Candidate, Ensemble, Predicted, TargetModel } from "../learning/model.ts";
 import type { History } from "../panel/history.ts";
@@ -9,23 +12,15 @@ import type { Sampling } from "./sampler.ts";
 import type { Splits } from "./splits.ts";
 import type { PanelView, SeriesInfo, SeriesView } from "./view.ts";
 
-/** Something that adds up over a place's quarter hours. */
-export interface Measure {
-  /** An aggregate over the columns of the panel's buckets. */
-  sql: string;
-  /** Its values are whole numbers, and so are its quantiles. */
-  whole?: boolean;
-  /** It counts pickups, which are reported at drop-off, so the newest steps lack the trips still under way. */
-  reportedAtDropoff?: boolean;
-  /** By step, whether it is known at all, given every measure's total over the series. Always, if absent. */
-  knownWhere?(totals: (measure: string) => Float64Array): boolean[];
-}
+export type { Measure };
 
-export const count = (column: "pickups" | "dropoffs"): Measure => ({
-  sql: `sum(${column})`,
-  whole: true,
-  reportedAtDropoff: column === "pickups",
-});
+export const count = (column: keyof typeof trips.measures): Measure => trips.measures[column];
+
+/** The history, on the table of the panel that a predictor's measures read. */
+export function historyFor({ learnsFrom = [] }: SeriesDeclaration, history: History): History {
+  const table = tableFor(learnsFrom);
+  return history.table === table ? history : history.on(table);
+}
 
 /** Horizons that share a target model and a calibration. */
 export interface Band extends Pick<TargetModel, "intervalFactor"> {
@@ -64,7 +59,7 @@ export interface SeriesDeclaration {
   revision?: number;
   /** For the dashboard. */
   title?: string;
-  /** Trips by default. */
+  /** Trips by default. Its measures read the table of the first. */
   learnsFrom?: FileKind[];
   /** In milliseconds. It does not run on counts that are coarser than this. */
   coarsestStep?: number;

@@ -1,3 +1,4 @@
+import { isSum, isZeroIfAbsent, type Measure } from "../kinds/measure.ts";
 import { shift, type Timeline } from "./timeline.ts";
 import { type Track, trackOf, withOpenings } from "./track.ts";
 import { PanelView, type SeriesInfo, type Source } from "./view.ts";
@@ -68,6 +69,7 @@ const totalOf = (all: Values[]): Values => ({
 export function frameOf(
   base: Pick<Source, "timeline" | "series" | "settings">,
   known: Uint8Array,
+  declared: Record<string, Measure>,
   measures: Map<string, Values[]>,
   findsOpenings: boolean,
 ): Frame {
@@ -88,7 +90,7 @@ export function frameOf(
         if (!own[at]) {
           const { values, unreported } = adjusted(measure, at);
           const track = trackOf(values, unreported);
-          own[at] = findsOpenings ? withOpenings(track, timeline) : track;
+          own[at] = findsOpenings && isZeroIfAbsent(declared[measure]!) ? withOpenings(track, timeline) : track;
         }
         return own[at];
       },
@@ -100,7 +102,8 @@ export function frameOf(
     series,
     known,
     newest: known.lastIndexOf(1),
-    actual: (measure, at, step) => measures.get(measure)![at]!.values[step]! * timeline.exposure[step]!,
+    actual: (measure, at, step) =>
+      measures.get(measure)![at]!.values[step]! * (isSum(declared[measure]!) ? timeline.exposure[step]! : 1),
     firstSeen(measure, at) {
       const { values, unreported } = measures.get(measure)![at]!;
       return unreported[0] ? values.map((value, step) => value - unreported[0]![step]!) : values;
@@ -111,7 +114,7 @@ export function frameOf(
       return new PanelView(sources.get(divisors)!, origin);
     },
     afresh() {
-      return { ...frameOf(base, known, measures, findsOpenings), adjustments: this.adjustments };
+      return { ...frameOf(base, known, declared, measures, findsOpenings), adjustments: this.adjustments };
     },
   };
 }

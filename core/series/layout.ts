@@ -1,8 +1,9 @@
 import { InputError } from "../errors.ts";
+import { kindNamed } from "../kinds/index.ts";
 import type { History } from "../panel/history.ts";
 import { DAY, MINUTE, QUARTER_HOUR } from "../time/clock.ts";
 import type { Effect } from "./covariates/fit-effects.ts";
-import type { Band, SeriesDeclaration } from "./declaration.ts";
+import { type Band, historyFor, type SeriesDeclaration } from "./declaration.ts";
 
 /** What a version was fitted with. It is stored as its statistics, so that it serves as it was made. */
 export interface Layout {
@@ -22,7 +23,7 @@ export const stepOf = ({ stepMinutes }: Layout): number => stepMinutes * MINUTE;
 
 /** For a version fitted now, on data that ends at `end`. */
 export function newLayout(declared: SeriesDeclaration, history: History, end: number): Layout {
-  const { settings } = history;
+  const { settings, table, step: finest } = historyFor(declared, history);
   const [asked, horizon] = [declared.step, declared.horizon].map((each) =>
     typeof each === "function" ? each(settings) : each,
   ) as [number, number];
@@ -31,12 +32,12 @@ export function newLayout(declared: SeriesDeclaration, history: History, end: nu
   if (!Number.isInteger(horizon) || horizon < 1)
     throw new InputError(`${declared.name}: its horizon must be a whole number of steps, and is ${horizon}.`);
   let step = asked;
-  while (step < DAY && (step % history.step !== 0 || DAY % step !== 0)) step += QUARTER_HOUR;
+  while (step < DAY && (step % finest !== 0 || DAY % step !== 0)) step += QUARTER_HOUR;
   return {
     format: 1,
     stepMinutes: step / MINUTE,
     horizon: Math.ceil((horizon * asked) / step),
-    latenessMinutes: settings.allowedLateness.tripMinutes,
+    latenessMinutes: kindNamed(table).latenessMinutes(settings),
     ...(declared.since && { since: declared.since(settings, end) }),
   };
 }

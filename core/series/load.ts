@@ -1,12 +1,14 @@
 import { holidaysFor } from "../intake/holidays.ts";
 import { isTlcZone } from "../intake/values/places.ts";
-import { completeSpans, emptySeries, readDense, underWayMeasures } from "../panel/dense.ts";
+import { underWaySql } from "../kinds/buckets.ts";
+import { isSum, type Measure } from "../kinds/measure.ts";
+import { completeSpans, readDense } from "../panel/dense.ts";
 import type { History } from "../panel/history.ts";
 import { ownPlaces } from "../panel/places.ts";
 import { floorTo, MINUTE, type Span } from "../time/clock.ts";
 import { adjustmentsOf } from "./adjustment.ts";
 import { learnedEffects } from "./covariates/effects.ts";
-import type { Measure, SeriesDeclaration } from "./declaration.ts";
+import { historyFor, type SeriesDeclaration } from "./declaration.ts";
 import { type Frame, frameOf, type Values } from "./frame.ts";
 import { type Layout, stepOf } from "./layout.ts";
 import { SHOCK_WEEKS } from "./shocks.ts";
@@ -37,8 +39,9 @@ async function zonesAndPlacesSeen(history: History, seen: string[]): Promise<Ser
 }
 
 function maskUnknown(declared: [string, Measure][], measures: Map<string, Values[]>, known: Uint8Array): void {
+  const zeros = Float64Array.from(known, (covered) => (covered ? 0 : Number.NaN));
   const totals = (name: string): Float64Array =>
-    measures.get(name)!.reduce((sums, { values }) => sums.map((sum, at) => sum + values[at]!), emptySeries(known));
+    measures.get(name)!.reduce((sums, { values }) => sums.map((sum, at) => sum + values[at]!), zeros);
   for (const [name, { knownWhere }] of declared) {
     for (const [at, isKnown] of knownWhere?.(totals).entries() ?? []) {
       if (!isKnown) for (const { values } of measures.get(name)!) values[at] = Number.NaN;
@@ -50,17 +53,21 @@ async function readFrame(declared: SeriesDeclaration, history: History, layout: 
   const [step, { settings, clock }] = [stepOf(layout), history];
   const named = Object.entries({ ...declared.targets, ...declared.inputs });
   const isLate = named.some(([, { reportedAtDropoff }]) => reportedAtDropoff) && history.has("trips");
-  const underWay = isLate ? underWayMeasures(step, layout.latenessMinutes * MINUTE) : [];
-  const dense = await readDense(history, { measures: [...named.map(([, { sql }]) => sql), ...underWay], step, spans });
+  const underWay = isLate ? underWaySql(step, layout.latenessMinutes * MINUTE) : [];
+  const read = [...named.map(([, measure]) => measure), ...underWay.map((sql): Measure => ({ sql }))];
+  const dense = await readDense(history, { measures: read, step, spans });
   const timeline = timelineOf(dense.time, step, clock, await holidaysFor(settings, history.dataset, history.timeZone));
   const known = dense.mask.map((covered, at) => (timeline.exposure[at] ? covered : 0));
   const series = await (declared.series ?? zonesAndPlacesSeen)(history, [...dense.series.keys()]);
 
   const odd = [...known.keys()].filter((at) => timeline.exposure[at] !== 1);
-  const empty = emptySeries(known);
   const arrays = series.map(({ place }) => {
-    const own = dense.series.get(place) ?? [...named, ...underWay].map(() => empty.slice());
-    for (const values of own) for (const at of odd) values[at] = known[at] ? values[at]! / 2 : Number.NaN;
+    const own = dense.series.get(place) ?? dense.blank();
+    for (const [index, values] of own.entries())
+      for (const at of odd) values[at] = known[at] ? values[at]! / (isSum(read[index]!) ? 2 : 1) : Number.NaN;
+    // A step that was counted has no trips under way.
+    for (const values of own.slice(named.length))
+      for (let at = 0; at < values.length; at++) if (known[at] && Number.isNaN(values[at])) values[at] = 0;
     return own;
   });
   const measures = new Map(
@@ -71,18 +78,24 @@ async function readFrame(declared: SeriesDeclaration, history: History, layout: 
   );
   maskUnknown(named, measures, known);
   // A filter over an expanding window follows a zone that opens by itself.
-  return frameOf({ timeline, series, settings }, known, measures, layout.since === undefined);
+  return frameOf(
+    { timeline, series, settings },
+    known,
+    Object.fromEntries(named),
+    measures,
+    layout.since === undefined,
+  );
 }
 
 /** Reads as much history as the features of the span's steps need, and no more. It has room for `origins` too. */
 export async function loadFrame(
   declared: SeriesDeclaration,
-  history: History,
+  whole: History,
   layout: Layout,
   span: Span,
   origins: Span[] = [],
 ): Promise<Frame> {
-  const step = stepOf(layout);
+  const [step, history] = [stepOf(layout), historyFor(declared, whole)];
   const [complete, reach] = [[...completeSpans(history, step, layout.since), ...origins], layout.horizon * step];
   const spans =
     layout.since === undefined ? slidingWindow(complete, span, reach, SHOCK_WEEKS) : expandingWindow(complete, reach);
@@ -97,13 +110,13 @@ export async function loadFrame(
 /** What the steps after the newest complete one need. */
 export function newestFrame(declared: SeriesDeclaration, history: History, layout: Layout): Promise<Frame> {
   const step = stepOf(layout);
-  const end = completeSpans(history, step).at(-1)?.to ?? 0;
+  const end = completeSpans(historyFor(declared, history), step).at(-1)?.to ?? 0;
   return loadFrame(declared, history, layout, { from: end - step, to: end });
 }
 
 /** Where the newest data is held, the origin moves on through it, as through a gap: users need tomorrow's figures. */
-export async function servingFrame(declared: SeriesDeclaration, history: History, layout: Layout): Promise<Frame> {
-  const step = stepOf(layout);
+export async function servingFrame(declared: SeriesDeclaration, whole: History, layout: Layout): Promise<Frame> {
+  const [step, history] = [stepOf(layout), historyFor(declared, whole)];
   const end = floorTo(history.watermark().heldThrough ?? 0, step);
   if (end <= (completeSpans(history, step).at(-1)?.to ?? Infinity)) return newestFrame(declared, history, layout);
   const origin = { from: end - step, to: end };

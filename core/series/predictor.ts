@@ -1,3 +1,4 @@
+import { KINDS } from "../kinds/index.ts";
 import { collectExamples } from "../learning/examples.ts";
 import { quantileColumns } from "../learning/quantiles.ts";
 import type { Served } from "../monitoring/monitored.ts";
@@ -8,7 +9,7 @@ import type { PredictionLog, Predictor } from "../serving/predictor.ts";
 import { sqlTime } from "../stores/duck.ts";
 import { DAY, floorTo, HOUR, MINUTE, type Span } from "../time/clock.ts";
 import { fitEffects } from "./covariates/fit-effects.ts";
-import type { SeriesDeclaration } from "./declaration.ts";
+import { historyFor, type SeriesDeclaration } from "./declaration.ts";
 import { scoredExamples, trainingExamples } from "./examples.ts";
 import { areAlike, bandsOf, inHorizonUnits, type Layout, newLayout, stepOf } from "./layout.ts";
 import { loadFrame, newestFrame } from "./load.ts";
@@ -59,37 +60,43 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
   const { name, title = name, learnsFrom = ["trips"], output, extras, coarsestStep = DAY } = declared;
   const log = output?.log ?? standardLog(name);
   const publication = output?.publication ?? standardPublication;
+  const own = (history: History): History => historyFor(declared, history);
   const layoutNow = (history: History): Layout => {
     const step = stepOf(newLayout(declared, history, 0));
-    return newLayout(declared, history, completeSpans(history, step).at(-1)?.to ?? 0);
+    return newLayout(declared, history, completeSpans(own(history), step).at(-1)?.to ?? 0);
   };
   return {
     name,
     learnsFrom,
-    unsuited: async ({ step }) =>
-      step > coarsestStep
-        ? `${name} needs counts for every ${coarsestStep / MINUTE} minutes or less, and these are ${step / HOUR} hours apart.`
-        : undefined,
+    unsuited: async (history) => {
+      const { step } = own(history);
+      if (step <= coarsestStep) return undefined;
+      return `${name} needs counts for every ${coarsestStep / MINUTE} minutes or less, and these are ${step / HOUR} hours apart.`;
+    },
     needs: declared.needs ?? RECENT_WEEKS_NEED,
     axis: "local",
     enoughToValidate: 40_000,
     // A smoother's start moves with the cut-off.
     ...(!declared.since && { labelDelay: 0 }),
     async targetModels(history) {
-      if (!history.has(learnsFrom.includes("counts") ? "buckets" : "trips") || history.step > coarsestStep) return [];
+      if (
+        !KINDS.some((kind) => learnsFrom.includes(kind.name) && history.has(kind.name)) ||
+        own(history).step > coarsestStep
+      )
+        return [];
       return (await plansOf(declared, history, layoutNow(history))).map(({ targetModel }) => targetModel);
     },
     async splits(history) {
       const step = stepOf(layoutNow(history));
       return declared.splits
-        ? declared.splits(history, step)
-        : recentWeeksSplits(name, await extentOf(history, step), step);
+        ? declared.splits(own(history), step)
+        : recentWeeksSplits(name, await extentOf(own(history), step), step);
     },
     async fitStatistics(history, before) {
       const layout = newLayout(declared, history, before);
-      const { sql } = Object.values(declared.targets)[0]!;
+      const measure = Object.values(declared.targets)[0]!;
       const effects = await history.cached(`effects ${name} ${before}`, () =>
-        fitEffects(history, sql, stepOf(layout), before),
+        fitEffects(own(history), measure, stepOf(layout), before),
       );
       return effects.length > 0 ? { ...layout, effects } : layout;
     },
@@ -113,7 +120,8 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
     publish: (history, model, services) => publishRefresh(declared, { log, publication }, history, model, services),
     // Only for a declared step of a day: with a step that is a setting, the serving version's may be finer.
     ...(declared.step === DAY && {
-      async publishedFrom(history) {
+      async publishedFrom(whole) {
+        const history = own(whole);
         const complete = completeSpans(history, DAY);
         const { heldThrough } = history.watermark();
         return shortHash(

@@ -43,10 +43,10 @@ interface Extent {
 }
 
 export function extentOf(history: History, step: number): Promise<Extent> {
-  return history.cached(`extent ${step}`, async () => {
+  return history.cached(`extent ${history.table} ${step}`, async () => {
     const complete = completeSpans(history, step);
     const to = complete.at(-1)?.to ?? 0;
-    return { complete, series: (await history.series("trips", { from: to - WEEK, to })).length };
+    return { complete, series: (await history.series(history.table, { from: to - WEEK, to })).length };
   });
 }
 

@@ -34,6 +34,7 @@ export async function plansOf(declared: SeriesDeclaration, history: History, lay
             const [own, added] = [errorScale(prediction, examples, row), prediction * examples.uncertainty[row]!];
             return added === 0 ? own : Math.hypot(own, added);
           },
+          bounds: declared.targets[target]!.bounds ?? COUNT_MODEL.bounds,
           support: declared.targets[target]!.whole ? "counts" : "amounts",
           name: words.filter(Boolean).join("-") || target,
           part,

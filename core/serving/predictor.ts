@@ -1,4 +1,3 @@
-import type { FileKind } from "../intake/tables.ts";
 import type { Model, Predicted } from "../learning/model.ts";
 import type { Monitored } from "../monitoring/monitored.ts";
 import type { History } from "../panel/history.ts";
@@ -18,8 +17,6 @@ export interface PredictionLog {
 
 /** All that the workflow, the backtest and the API know of a predictor. */
 export interface Predictor<Statistics = unknown> extends Monitored<Statistics> {
-  /** A new file of one of these kinds starts its training. */
-  learnsFrom: FileKind[];
   /** Why no amount of such data would teach it, if so. It is then left out of all that is said of the data set. */
   unsuited?(history: History): Promise<string | undefined>;
   /** The least data that it answers from, in words that follow "it needs". */

@@ -11,7 +11,7 @@ export type Job =
   /** Prepares, publishes, monitors and asks for training, as each is due. */
   | { job: "refresh"; dataset: string }
   /** The same, because a stream has reached a new step. */
-  | { job: "streamed"; dataset: string; table: "trips" | "readings" }
+  | { job: "streamed"; dataset: string; table: string }
   /** Compacts small files, and removes what has expired. */
   | { job: "maintenance"; dataset: string }
   /** Writes the streamed readings that wait in the buffer to the lake. */

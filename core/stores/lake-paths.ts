@@ -11,7 +11,7 @@ export const lakePaths = {
   fileQuarantine: (dataset: string, fileId: string) => `${dataset}/quarantine/files/${fileId}.parquet`,
   eventQuarantine: (dataset: string) => `${dataset}/quarantine/events/`,
   /** Under this, by `day=YYYY-MM-DD/`. A record that was delivered twice may stand in two objects. */
-  streamed: (dataset: string, table: "trips" | "readings") => `${dataset}/streamed/${table}/`,
+  streamed: (dataset: string, table: string) => `${dataset}/streamed/${table}/`,
   panelManifest: (dataset: string) => `${dataset}/panel/manifest.json`,
   panelMonth: (dataset: string, table: string, month: string) => `${dataset}/panel/${table}/yyyy_mm=${month}/`,
   description: (dataset: string) => `${dataset}/description.json`,

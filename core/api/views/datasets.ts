@@ -1,7 +1,8 @@
 import * as z from "zod";
+import { panelTables } from "../../kinds/index.ts";
 import { holdsIn } from "../../panel/checks/standing.ts";
 import { type Dataset, listDatasets } from "../../panel/datasets.ts";
-import { PANEL_TABLES, readPanel } from "../../panel/manifest.ts";
+import { readPanel } from "../../panel/manifest.ts";
 import { type Description, spanText } from "../../pipeline/describe.ts";
 import { PLACE_TYPES } from "../../pipeline/place-types.ts";
 import { suitedPredictors } from "../../pipeline/progress.ts";
@@ -46,7 +47,7 @@ async function viewDataset(held: Dataset, { stores, settings }: StoreContext): P
     readPanel(stores.lake, dataset),
     suitedPredictors(stores.catalog, dataset),
   ]);
-  const covered = mergeSpans(PANEL_TABLES.flatMap((table) => panel[table].watermark.complete));
+  const covered = mergeSpans(panelTables().flatMap((table) => panel[table].watermark.complete));
   return {
     dataset,
     kinds,

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { findKind } from "../../kinds/index.ts";
 import type { FileRecord } from "../../panel/files.ts";
 import { countedOnce } from "../../panel/files.ts";
 import type { SourceFile } from "../../panel/history.ts";
@@ -49,10 +50,9 @@ function overlapWarnings(counted: SourceFile[]): Map<string, string[]> {
         ),
       );
       if (shared.length === 0) return [];
-      const effect =
-        file.kind === "readings"
-          ? "Where both give one reading, the later file's counts."
-          : "The rows of both count: delete one if they are the same trips.";
+      const effect = findKind(file.kind)?.reduce
+        ? "The rows of both count: delete one if they are the same trips."
+        : "Where both give one reading, the later file's counts.";
       return [
         `It covers the same days as ${other.key} (${formatDate(shared[0]!.from)} to ${formatDate(shared.at(-1)!.to - 1)}). ${effect}`,
       ];

@@ -1,6 +1,6 @@
+import type { PanelTable } from "../../kinds/index.ts";
 import type { Key, Table } from "../../stores/table.ts";
 import type { Span } from "../../time/clock.ts";
-import type { PanelTable } from "../history.ts";
 import type { CheckName } from "./day.ts";
 
 /** A person's word that a span is sound, whatever this one check finds in it. */

@@ -1,3 +1,4 @@
+import type { DayChecks } from "../../kinds/day-summary.ts";
 import { DAY, HOUR, parseLocal, type Span } from "../../time/clock.ts";
 import { spanOfMonth } from "../../time/months.ts";
 import { holds as contains, overlap, sharedSpans } from "../../time/spans.ts";
@@ -8,7 +9,7 @@ import { type Day, sumOf } from "./day.ts";
 import { heldWhole, mergeHolds } from "./holds.ts";
 import { isWhole, judgeDays, PAST_DAYS } from "./judge.ts";
 
-function daysOf(month: MonthManifest, complete: Span[]): Day[] {
+function daysOf(month: MonthManifest, complete: Span[], checks: DayChecks | undefined): Day[] {
   const near = complete.filter((span) => overlap(span, spanOfMonth(month.month)));
   return Object.entries(month.days).map(([date, { quarters, counted, summary }]) => {
     const midnight = parseLocal(date);
@@ -18,6 +19,7 @@ function daysOf(month: MonthManifest, complete: Span[]): Day[] {
       filled: {},
       ...summary,
       midnight,
+      checks,
       counted,
       rows: sumOf(quarters),
       hourly: Array.from({ length: 24 }, (_, hour) => sumOf(quarters.slice(4 * hour, 4 * hour + 4))),
@@ -39,10 +41,12 @@ export async function assessHolds(
   changed: string,
   read: ReadMonth,
   accepted: Acceptance[],
+  checks: DayChecks | undefined,
 ): Promise<void> {
   const months = Object.keys(table.months).filter((month) => month !== UNDATED);
   const entryAt = (at: number): MonthEntry => table.months[months[at]!]!;
-  const daysAt = async (at: number): Promise<Day[]> => daysOf((await read(months[at]!))!, table.watermark.complete);
+  const daysAt = async (at: number): Promise<Day[]> =>
+    daysOf((await read(months[at]!))!, table.watermark.complete, checks);
 
   const before = months.findLastIndex((month) => month < changed);
   let first = Math.max(0, before);

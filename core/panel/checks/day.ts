@@ -1,13 +1,15 @@
-import type { DaySummary } from "./summary.ts";
+import type { DayChecks, DaySummary } from "../../kinds/day-summary.ts";
 
 /** One day, as a check sees it. */
 export interface Day extends DaySummary {
   midnight: number;
-  /** Pickups or readings. */
+  /** Those that its kind declares. */
+  checks: DayChecks | undefined;
   rows: number;
   hourly: number[];
   /** How many of its hours are complete. */
   hours: number;
+  /** Its rows are all totals of a step. */
   counted: boolean;
 }
 

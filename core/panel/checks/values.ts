@@ -11,33 +11,19 @@ const SCALE = {
 /** Over years, prices can treble. */
 export const SCALE_AFTER_A_GAP = 5;
 
-const SCALES: Record<string, (value: string) => string> = {
-  fare: (value) => `The typical fare is ${value}`,
-  total: (value) => `The typical amount paid is ${value}`,
-  distance: (value) => `The typical trip is ${value} miles`,
-  speed: (value) => `The free-flow speed is ${value} mph`,
-};
-
-const FILLED: Record<string, string> = {
-  priced: "trips have an amount",
-  measured: "trips have a believable distance and duration",
-  volume: "readings have a volume",
-  occupancy: "readings have an occupancy",
-};
-
 const valuesOf = (past: Day[], field: "scales" | "filled", name: string): number[] =>
   past.flatMap((day) => (day.counted ? [] : (day[field][name] ?? [])));
 
 /** The log of each ratio is held against `ratio`, and against how much the days have varied. */
 export function changedScale(day: Day, past: Day[], ratio = SCALE.ratio, fewest = FEWEST_DAYS): Finding | undefined {
-  for (const [name, say] of Object.entries(SCALES)) {
+  for (const [name, { say, steady }] of Object.entries(day.checks?.scales ?? {})) {
     const [seen, before] = [day.scales[name], valuesOf(past, "scales", name).filter((value) => value > 0)];
     if (seen === undefined || before.length < fewest) continue;
     const usual = medianOf(before);
     const deviation = robustDeviation(before.map((value) => Math.log(value / usual)));
     // A night's trips are not a day's.
-    const least = day.hours < 12 && name !== "speed" ? Math.max(3, ratio) : ratio;
-    const byChance = name === "speed" ? 0 : SCALE.sampling / Math.sqrt(Math.max(1, day.rows));
+    const least = day.hours < 12 && !steady ? Math.max(3, ratio) : ratio;
+    const byChance = steady ? 0 : SCALE.sampling / Math.sqrt(Math.max(1, day.rows));
     const limit = Math.max(Math.log(least), SCALE.deviations * deviation, byChance);
     if (seen > 0 && Math.abs(Math.log(seen / usual)) <= limit) continue;
     const cause = seen > 0 ? "Is it in another unit?" : "Are its values all zero?";
@@ -51,7 +37,7 @@ export function changedScale(day: Day, past: Day[], ratio = SCALE.ratio, fewest 
 
 export const emptyValues: DataCheck = (day, past) => {
   const percent = (share: number): string => `${Math.round(100 * share)}%`;
-  for (const [name, have] of day.counted ? [] : Object.entries(FILLED)) {
+  for (const [name, have] of day.counted ? [] : Object.entries(day.checks?.filled ?? {})) {
     const [seen, before] = [day.filled[name], valuesOf(past, "filled", name)];
     if (seen === undefined || before.length < FEWEST_DAYS) continue;
     const usual = medianOf(before);

@@ -1,8 +1,8 @@
-// The checks of how many pickups a day has, and where. None holds a day for being quiet: a storm does that.
+// The checks of how many rows a day has, and where. None holds a day for being quiet: a storm does that.
 import { hash } from "node:crypto";
+import { PLACES_KEPT } from "../../kinds/day-summary.ts";
 import { WEEK } from "../../time/clock.ts";
 import { type DataCheck, type Day, FEWEST_DAYS, type Finding, medianOf, robustDeviation, sumOf } from "./day.ts";
-import { PLACES_KEPT } from "./summary.ts";
 
 const SURGE = { ratio: 2.5, deviations: 6, leastRows: 200, mayLast: 5 };
 const ZEROS_EXPECTED = 40;
@@ -23,7 +23,7 @@ export const surge: DataCheck = (day, past) => {
   if (!(Math.log(ratio) > limit) || day.rows < SURGE.leastRows) return undefined;
   return {
     check: "volume",
-    reason: `There are ${whole(day.rows)} pickups, where the busiest of the ${past.length} days before had ${whole(busiest)}.`,
+    reason: `There are ${whole(day.rows)} ${day.checks?.rowsAre ?? "rows"}, where the busiest of the ${past.length} days before had ${whole(busiest)}.`,
     mayLast: ratio < SURGE.mayLast,
   };
 };

@@ -1,3 +1,4 @@
+import { tableFor } from "../../kinds/index.ts";
 import { ceilTo, DAY, floorTo, parseLocal, QUARTER_HOUR, type Span } from "../../time/clock.ts";
 import { holds, mergeSpans, sharedSpans } from "../../time/spans.ts";
 import type { History } from "../history.ts";
@@ -17,7 +18,9 @@ export const isWithin = (spans: Span[], time: number): boolean => spans.some((sp
 export async function filedSpans(history: History, span: Span): Promise<Span[]> {
   const files = await history.datedFiles({ from: floorTo(span.from, DAY), to: ceilTo(span.to, DAY) });
   const days = files.flatMap(({ kind, first, last }) =>
-    kind === "readings" ? [] : { from: floorTo(parseLocal(first!), DAY), to: floorTo(parseLocal(last!), DAY) + DAY },
+    tableFor([kind]) !== history.table
+      ? []
+      : { from: floorTo(parseLocal(first!), DAY), to: floorTo(parseLocal(last!), DAY) + DAY },
   );
   return sharedSpans(sharedSpans(mergeSpans(days), [span]), history.watermark().complete);
 }

@@ -38,7 +38,7 @@ export const readOfflineManifest = (lake: Lake, dataset: string): Promise<Offlin
 
 /** A month's first windows reach back into the month before, so it depends on the buckets of both. */
 function windowMarks(history: History): Map<string, string> {
-  const marks = history.has("trips") ? history.bucketMarks() : new Map<string, string>();
+  const marks = history.has("trips") ? history.monthMarks() : new Map<string, string>();
   const months = new Set([...marks.keys()].flatMap((month) => [month, formatMonth(spanOfMonth(month).to)]));
   const markOf = (month: string): string =>
     shortHash(marks.get(month) ?? "", marks.get(formatMonth(spanOfMonth(month).from - 1)) ?? "");

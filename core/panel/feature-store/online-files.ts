@@ -1,13 +1,15 @@
+import { BUCKETS } from "../../kinds/buckets.ts";
+import { trips } from "../../kinds/trips.ts";
 import { sqlTime } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { lakeRelation } from "../../stores/parquet.ts";
 import type { Item, Table } from "../../stores/table.ts";
 import { DAY, floorTo, formatMonth, QUARTER_HOUR } from "../../time/clock.ts";
 import { spanOfMonth } from "../../time/months.ts";
-import { BUCKETS, mergeBucketsSql } from "../buckets.ts";
 import { supersededSpans } from "../covers.ts";
 import type { History } from "../history.ts";
 import { shortHash } from "../store-file.ts";
+import { addedUpSql } from "../sums.ts";
 import { filedSpans, isWithin } from "./coverage.ts";
 import { type FiledBucket, type FiledDay, type FiledState, filedDayKey, stateKey } from "./online-items.ts";
 
@@ -20,11 +22,11 @@ interface BucketRow {
 
 /** The files' buckets alone. `history`'s own hold the streamed trips too, which are online already. */
 async function filedBuckets(history: History, lake: Lake, keys: string[], from: number): Promise<BucketRow[]> {
-  const buckets = await lakeRelation(lake, history.duck, keys, BUCKETS);
+  const buckets = await lakeRelation(lake, history.duck, keys, BUCKETS.columns);
   const ended = (sum: string): string => `[${[1, 2, 3, 4].map((n) => `ended_${sum}_${n}`).join(", ")}]`;
   return history.duck.all<BucketRow>(
     `SELECT place, time, pickups, concat('[', concat_ws(', ', pickups, dropoffs, ${ended("trips")}::VARCHAR, ${ended("cents")}::VARCHAR), ']') AS bucket
-     FROM (${mergeBucketsSql(`(FROM ${buckets} WHERE time >= ${sqlTime(from)})`)}) ORDER BY place, time`,
+     FROM (${addedUpSql(BUCKETS, `(FROM ${buckets} WHERE time >= ${sqlTime(from)})`)}) ORDER BY place, time`,
   );
 }
 
@@ -45,9 +47,9 @@ function dayItems(dataset: string, rows: BucketRow[]): Item<FiledDay>[] {
 /** Where the trips of files end, stray rows aside. */
 async function endOfFiles(history: History): Promise<number | undefined> {
   const frontier = history.watermark().frontier ?? -Infinity;
-  const month = history.monthsOfTripFiles().findLast((each) => spanOfMonth(each).from < frontier);
+  const month = history.monthsOfFiles("trips").findLast((each) => spanOfMonth(each).from < frontier);
   if (!month) return undefined;
-  const covers = supersededSpans(await history.datedFiles({ from: spanOfMonth(month).from, to: frontier }));
+  const covers = supersededSpans(trips, await history.datedFiles({ from: spanOfMonth(month).from, to: frontier }));
   return covers.reduce<number | undefined>(
     (end, { from, to }) => (from < frontier ? Math.max(end ?? to, to) : end),
     undefined,
@@ -71,7 +73,7 @@ export async function refreshOnline(history: History, lake: Lake, online: Table,
     .map(({ key }) => key);
   const spans = {
     filed: from === null ? [] : await filedSpans(history, recent),
-    superseded: supersededSpans(files).filter(({ to }) => to > recent.from),
+    superseded: supersededSpans(trips, files).filter(({ to }) => to > recent.from),
   };
   const mark = shortHash(JSON.stringify([from, spans]), ...keys.toSorted());
   if (stored?.mark === mark) return;

@@ -13,7 +13,7 @@ export interface Stretch extends Span {
 
 export interface Feed {
   clock: Clock;
-  /** Trips come at any moment. Readings come in rounds, with silences between that mean nothing. */
+  /** As a kind's cadence. */
   continuous: boolean;
 }
 

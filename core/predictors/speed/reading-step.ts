@@ -13,7 +13,8 @@ export function readingStepOf(history: History): Promise<number> {
     const to = history.clock.toLocal((await trainingWindow(history)).end);
     const from = to - LOOKED_AT.days * DAY;
     const active = (await sensorsOf(history)).filter(({ last }) => last >= from).slice(0, LOOKED_AT.sensors);
-    const readings = await history.readingsOf(
+    const readings = await history.cellsOf(
+      "readings",
       active.map(({ id }) => id),
       { from, to },
     );

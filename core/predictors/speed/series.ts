@@ -31,7 +31,7 @@ const SENSOR_DAYS_AT_ONCE = 4000;
 async function readSeries(history: History, ids: string[], span: Span): Promise<Series[]> {
   // Streamed: a whole result would hold its memory until the garbage collector, which cannot see its size, came by.
   const result = await history.duck.connection.stream(
-    `SELECT position::DOUBLE, timestamp::DOUBLE, speed, volume, occupancy FROM ${await history.readingsOf(ids, span)}
+    `SELECT position::DOUBLE, timestamp::DOUBLE, speed, volume, occupancy FROM ${await history.cellsOf("readings", ids, span)}
      JOIN (VALUES ${ids.map((id, at) => `(${sqlText(id)}, ${at})`).join(", ")}) AS wanted (sensor_id, position) USING (sensor_id)
      ORDER BY position, timestamp`,
   );

@@ -1,10 +1,13 @@
 // A time-stratified design: each step is compared with the same time of the week in the weeks around it.
+
 import { isWeather } from "../../intake/covariates/weather-columns.ts";
 import { holidaysFor } from "../../intake/holidays.ts";
-import { completeSpans, readDense, stepsOf } from "../../panel/dense.ts";
+import { isSum, isZeroIfAbsent, type Measure } from "../../kinds/measure.ts";
+import { completeSpans, readDense, stepsOf, unmeasuredSpans } from "../../panel/dense.ts";
 import type { Covariate, History } from "../../panel/history.ts";
 import { DAY, floorTo, HOUR, WEEK } from "../../time/clock.ts";
 import { dayKindOf } from "../../time/day-kinds.ts";
+import { withoutSpans } from "../../time/spans.ts";
 import { type Known, knownOf, LOOKBACK, sourcesFor } from "./known.ts";
 import type { Observation } from "./regression.ts";
 import { STRATUM, selectCovariates } from "./selection.ts";
@@ -69,16 +72,18 @@ function describe(
   return most! > least! ? { name, sparse, range: { least: least!, most: most! } } : undefined;
 }
 
-/** From the steps before `before`, and the covariates as they were known then. `sql` is the measure. */
-export async function fitEffects(history: History, sql: string, step: number, before: number): Promise<Effect[]> {
-  const complete = completeSpans(history, step, before - FIT.longest)
+/** From the steps before `before`, and the covariates as they were known then. Effects are factors on a rate, so a level has none. */
+export async function fitEffects(history: History, measure: Measure, step: number, before: number): Promise<Effect[]> {
+  if (!isSum(measure) || !isZeroIfAbsent(measure)) return [];
+  const unmeasured = await unmeasuredSpans(history, measure, { from: before - FIT.longest, to: before });
+  const complete = withoutSpans(completeSpans(history, step, before - FIT.longest), unmeasured)
     .map(({ from, to }) => ({ from, to: Math.min(to, floorTo(before, step)) }))
     .filter(({ from, to }) => from < to);
   const first = stepsOf(complete, step).slice(-FIT.mostSteps)[0];
   const all = first === undefined ? [] : await history.covariates({ from: first - LOOKBACK, to: before });
   if (all.length === 0) return [];
   const spans = complete.filter(({ to }) => to > first!).map(({ from, to }) => ({ from: Math.max(from, first!), to }));
-  const { time, series } = await readDense(history, { measures: [sql], step, spans });
+  const { time, series } = await readDense(history, { measures: [measure], step, spans });
   const units = unitsOf(series, all, time.length);
   const hours = stepsOf(
     spans.map(({ from, to }) => ({ from: floorTo(from, HOUR), to: floorTo(to, HOUR) })),

@@ -284,7 +284,8 @@ describe("readings", () => {
     const sensors = await history.series("readings");
     expect(sensors).toHaveLength(1500);
     await fed.stores.lake.remove(shards.slice(1));
-    const rows = await history.readingsOf(
+    const rows = await history.cellsOf(
+      "readings",
       sensors.slice(0, 300).map(({ id }) => id),
       { from: START, to: START + DAY },
     );

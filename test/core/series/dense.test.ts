@@ -10,7 +10,7 @@ it("gives sums by series and step, with zero for a quiet step and NaN for one th
     await countsFile("2024-01-04", "2024-01-05 12:00", counts),
   ]);
   const spans = [{ from: at("2024-01-01"), to: at("2024-01-07") }];
-  const { mask, series } = await readDense(history, { measures: ["sum(pickups)"], step: DAY, spans });
+  const { mask, series } = await readDense(history, { measures: [{ sql: "sum(pickups)" }], step: DAY, spans });
   expect([...mask]).toEqual([1, 1, 0, 1, 0, 0]);
   expect([...series].map(([place, [values]]) => [place, ...values!])).toEqual([
     ["4", 1440, 1440, Number.NaN, 1440, Number.NaN, Number.NaN],

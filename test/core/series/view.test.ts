@@ -23,7 +23,9 @@ function viewAt(origin: number): SeriesView {
   };
   const measures = new Map([["trips", [{ values, unreported: [time.map(() => 3), time.map(() => 1)] }]]]);
   const known = Uint8Array.from(values, (value) => Number(value > 0));
-  return frameOf(base, known, measures, false).viewAt(origin).of("trips", 0);
+  return frameOf(base, known, { trips: { sql: "sum(pickups)" } }, measures, false)
+    .viewAt(origin)
+    .of("trips", 0);
 }
 
 describe("a view", () => {

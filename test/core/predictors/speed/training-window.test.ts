@@ -8,11 +8,11 @@ const THREE_DAYS = { speed: { historyDays: 3 } };
 it("loads no more than twice historyDays, however long the feed has run", async () => {
   await using history = await historyOf(commute("a", 70), THREE_DAYS);
   const { fitFrom, end } = (await speed.validation(history))!;
-  const read = vi.spyOn(history, "readingsOf");
+  const read = vi.spyOn(history, "cellsOf");
   await speed.fitStatistics(history, end);
   expect([fitFrom, end]).toEqual([START + 67 * DAY, START + 70 * DAY]);
   // The newest three days tell the readings' step.
-  expect(read.mock.calls.map(([, { from }]) => from)).toEqual([START + 67 * DAY, START + 64 * DAY]);
+  expect(read.mock.calls.map(([, , { from }]) => from)).toEqual([START + 67 * DAY, START + 64 * DAY]);
 });
 
 it("looks past an outage for its days", async () => {

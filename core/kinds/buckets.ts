@@ -1,8 +1,10 @@
 import type { Columns } from "../stores/duck.ts";
+import { QUARTER_HOUR } from "../time/clock.ts";
+import type { Cells } from "./kind.ts";
 
 const QUARTERS = [1, 2, 3, 4] as const;
 /** How many quarter hours after a bucket's start its unfinished trips are still counted. */
-export const UNDER_WAY_QUARTERS = 8;
+const UNDER_WAY_QUARTERS = 8;
 const UNDER_WAY = Array.from({ length: UNDER_WAY_QUARTERS }, (_, at) => at + 1);
 
 /**
@@ -10,7 +12,7 @@ const UNDER_WAY = Array.from({ length: UNDER_WAY_QUARTERS }, (_, at) => at + 1);
  * `ended_*_N` hold the fares of trips that began in the bucket and had ended within N quarters of its start.
  * `under_way_N` counts those that had not, with or without a fare: a feed that reports at drop-off lacks them until then.
  */
-export const BUCKETS: Columns = {
+const COLUMNS: Columns = {
   place: "VARCHAR",
   time: "TIMESTAMP",
   pickups: "BIGINT",
@@ -28,21 +30,22 @@ export const BUCKETS: Columns = {
   ...Object.fromEntries(UNDER_WAY.map((n) => [`under_way_${n}`, "BIGINT"])),
 };
 
-const SUMS = Object.keys(BUCKETS).slice(2);
+export const BUCKETS = {
+  name: "trips",
+  view: "buckets",
+  columns: COLUMNS,
+  series: "place",
+  rows: "pickups",
+} as const satisfies Cells;
 
-/** Adds up rows that share a place and a time. A sum that the relation lacks or leaves null counts as nothing. */
-export function mergeBucketsSql(relation: string): string {
-  const sums = SUMS.map((name) => `coalesce(sum(${name}), 0)::BIGINT AS ${name}`);
-  const blank = `SELECT ${SUMS.map((name) => `NULL::BIGINT AS ${name}`).join(", ")} WHERE false`;
-  return `SELECT place, time, ${sums.join(", ")} FROM (FROM ${relation} UNION ALL BY NAME (${blank})) GROUP BY place, time`;
-}
+const SUMS = Object.keys(COLUMNS).slice(2);
 
-const quarterOf = (column: string): string => `make_timestamp(epoch_us(${column}) // 900000000 * 900000000)`;
+export const quarterSql = (column: string): string => `make_timestamp(epoch_us(${column}) // 900000000 * 900000000)`;
 
 /** What each trip adds to its pickup's bucket. An aggregate with a FILTER copies every input again, so what does not count is null. */
 function sharesSql(trips: string): string {
   // In three steps, since DuckDB works an alias out anew in each CASE of its own SELECT.
-  const whole = `SELECT pickup_place AS place, ${quarterOf("pickup_time")} AS time, epoch_us(dropoff_time) AS ended_us,
+  const whole = `SELECT pickup_place AS place, ${quarterSql("pickup_time")} AS time, epoch_us(dropoff_time) AS ended_us,
       ended_us - epoch_us(pickup_time) AS lasted_us, try_cast(distance_miles * 1000 AS BIGINT) AS thousandths,
       try_cast(coalesce(total, fare) * 100 AS BIGINT) AS total_cents, try_cast(fare * 100 AS BIGINT) AS cents
     FROM ${trips}`;
@@ -65,7 +68,7 @@ export function tripBucketsSql(trips: string): string {
     FROM (${sharesSql(trips)})
     GROUP BY place, time`;
   const dropoffs = `
-    SELECT dropoff_place AS place, ${quarterOf("dropoff_time")} AS time, count(*) AS dropoffs
+    SELECT dropoff_place AS place, ${quarterSql("dropoff_time")} AS time, count(*) AS dropoffs
     FROM ${trips}
     WHERE dropoff_place IS NOT NULL AND epoch_us(dropoff_time) - epoch_us(pickup_time) BETWEEN 0 AND 86400000000
     GROUP BY ALL`;
@@ -73,8 +76,17 @@ export function tripBucketsSql(trips: string): string {
   return `SELECT place, time, ${sums.join(", ")} FROM (${pickups}) FULL JOIN (${dropoffs}) USING (place, time)`;
 }
 
-export function countBucketsSql(counts: string): string {
-  const sums = SUMS.map((name) => `${name === "pickups" ? "coalesce(sum(pickups), 0)" : "0"}::BIGINT AS ${name}`);
-  const rows = `SELECT place, ${quarterOf("time")} AS time, pickups FROM ${counts}`;
-  return `SELECT place, time, ${sums.join(", ")} FROM (${rows}) GROUP BY place, time`;
+/**
+ * Aggregates of a step's pickups that a feed still lacks `lateness` after the newest step's end, because their trips have
+ * not ended. The first is for a step that is the newest, the second for one that is a step older, and so on.
+ */
+export function underWaySql(step: number, lateness: number): string[] {
+  const [quarters, waited] = [step / QUARTER_HOUR, lateness / QUARTER_HOUR];
+  const steps = Math.max(0, Math.ceil((UNDER_WAY_QUARTERS - waited) / quarters));
+  return Array.from({ length: steps }, (_, older) => {
+    const cases = Array.from({ length: quarters }, (_, quarter) => (older + 1) * quarters - quarter + waited).flatMap(
+      (age, quarter) => (age <= UNDER_WAY_QUARTERS ? `WHEN ${quarter} THEN under_way_${age}` : []),
+    );
+    return `sum(CASE epoch_ms(time) % ${step} // ${QUARTER_HOUR} ${cases.join(" ")} ELSE 0 END)`;
+  });
 }

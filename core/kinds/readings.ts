@@ -1,0 +1,32 @@
+import type { Kind } from "./kind.ts";
+import { measureOf } from "./measure.ts";
+import { READING_CHECKS } from "./reading-checks.ts";
+
+/** No road vehicle goes faster: a higher figure is a detector's code for a fault. */
+export const IMPOSSIBLE_MPH = 200;
+
+/** They are not reduced. The stream predicts from every reading, so training must see each one. */
+export const readings = {
+  name: "readings",
+  columns: {
+    sensor_id: "VARCHAR",
+    time: "TIMESTAMP",
+    timestamp: "BIGINT",
+    speed: "DOUBLE",
+    volume: "DOUBLE",
+    occupancy: "DOUBLE",
+    latitude: "DOUBLE",
+    longitude: "DOUBLE",
+  },
+  series: "sensor_id",
+  time: "time",
+  identity: ["sensor_id", "timestamp"],
+  cadence: "rounds",
+  latenessMinutes: ({ allowedLateness }) => allowedLateness.readingMinutes,
+  measures: {
+    speed: measureOf("speed", { combine: "mean", weight: "volume", absent: "missing", bounds: [0, IMPOSSIBLE_MPH] }),
+    volume: measureOf("volume", { combine: "sum", absent: "missing", bounds: [0, Infinity] }),
+    occupancy: measureOf("occupancy", { combine: "mean", absent: "missing", bounds: [0, Infinity] }),
+  },
+  checks: READING_CHECKS,
+} as const satisfies Kind;

@@ -6,7 +6,7 @@ import { InputError } from "../core/errors.ts";
 import { type Duck, sqlName, sqlText } from "../core/stores/duck.ts";
 import { copyToParquet } from "../core/stores/parquet.ts";
 
-const ENDINGS = [".parquet", ".csv", ".jsonl"];
+export const ROW_ENDINGS = [".parquet", ".csv", ".json", ".jsonl"];
 
 const asTextSql = (cell: string): string =>
   `if(regexp_matches(${cell}, ${sqlText(FORMULA.source)}) AND NOT regexp_matches(${cell}, ${sqlText(PLAIN_NUMBER.source)}), '''' || ${cell}, ${cell})`;
@@ -20,20 +20,23 @@ async function copyToCsv(duck: Duck, query: string, path: string): Promise<void>
   await duck.run(`COPY (SELECT ${cells.join(", ")} FROM (${query})) TO ${sqlText(path)} (FORMAT csv, HEADER)`);
 }
 
-/** Refuses, before any work is done, a path that `exportRows` could not write. */
-export function checkOutput(out: string | undefined): void {
+/** Refuses, before any work is done, a path that `exportRows` could not write. With no `endings`, any will do. */
+export function checkOutput(out: string | undefined, { endings = ROW_ENDINGS, inputs = [] as string[] } = {}): void {
   if (out === undefined) return;
-  if (!ENDINGS.includes(extname(out).toLowerCase()))
-    throw new InputError(`--out ${out} must end in ${ENDINGS.join(", ")}.`);
+  if (inputs.some((path) => resolve(path) === resolve(out)))
+    throw new InputError(`${out} is one of the files to read. Write to another.`);
+  if (endings.length > 0 && !endings.includes(extname(out).toLowerCase()))
+    throw new InputError(`${out} must end in ${endings.join(", ")}.`);
   if (!existsSync(dirname(resolve(out)))) throw new InputError(`The folder of ${out} does not exist.`);
 }
 
-/** Writes a query's rows in the format that the path's ending names; with no path, as CSV to standard output. */
+/** Writes a query's rows in the format that the path's ending names, or else as Parquet; with no path, as CSV to standard output. */
 export async function exportRows(duck: Duck, query: string, out: string | undefined): Promise<void> {
   const path = out === undefined ? join(duck.folder, "export.csv") : resolve(out);
   const ending = extname(path).toLowerCase();
-  if (ending === ".parquet") await copyToParquet(duck, query, path);
-  else if (ending === ".jsonl") await duck.run(`COPY (${query}) TO ${sqlText(path)} (FORMAT json)`);
-  else await copyToCsv(duck, query, path);
+  if (ending === ".csv") await copyToCsv(duck, query, path);
+  else if (ending.startsWith(".json"))
+    await duck.run(`COPY (${query}) TO ${sqlText(path)} (FORMAT json, ARRAY ${ending === ".json"})`);
+  else await copyToParquet(duck, query, path);
   if (out === undefined) await pipeline(createReadStream(path), process.stdout, { end: false });
 }

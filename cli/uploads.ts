@@ -33,6 +33,9 @@ function filesIn(given: string): { path: string; depth: number }[] {
   return paths.map((each) => ({ path: each, depth: 1 + relative(path, each).split(sep).length }));
 }
 
+/** The data files among these files and folders. */
+export const localPaths = (given: string[]): string[] => uploadsFor(given, {}).map(({ path }) => shortPath(path));
+
 /** Keys for local files. Files of one name from different folders keep as many folders as tell them apart. */
 export function uploadsFor(given: string[], { dataset, prefix = "" }: KeyOptions): Upload[] {
   const files = [...new Map(given.flatMap(filesIn).map((file) => [file.path, file])).values()];

@@ -1,20 +1,18 @@
-import { existsSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { writeFileSync } from "node:fs";
 import type { Command } from "commander";
-import { InputError } from "../../core/errors.ts";
-import type { Ensemble } from "../../core/learning/model.ts";
-import { parseLevels } from "../../core/learning/quantiles.ts";
 import type { Scores } from "../../core/learning/scores.ts";
 import { backtest } from "../../core/local/backtest.ts";
 import { type BacktestSummary, summariseBacktest } from "../../core/local/backtest-summary.ts";
-import type { Log } from "../../core/stores/context.ts";
-import { copyToParquet, tableOf } from "../../core/stores/parquet.ts";
+import { quantilesFor, rowsQuery } from "../../core/local/rows.ts";
+import { checkOutput, exportRows } from "../export.ts";
 import { startLocalFitter } from "../fitter.ts";
 import { settingsFor } from "../inference.ts";
 import { configuredPredictor } from "../predictors.ts";
 import { localTime } from "../terminal/arguments.ts";
+import { fitLog } from "../terminal/fit-log.ts";
 import { counted, examples, figure, note, print, printJson } from "../terminal/output.ts";
-import { describeEnsemble, scoresTable } from "../terminal/scores.ts";
+import { scoresTable } from "../terminal/scores.ts";
+import { localPaths } from "../uploads.ts";
 
 interface Options {
   from: number;
@@ -25,16 +23,6 @@ interface Options {
   assumeKnown?: boolean;
   json?: boolean;
 }
-
-const log: Log = {
-  info: (message, detail) =>
-    note(
-      detail?.targetModel
-        ? `Fitted ${detail.targetModel}: ${describeEnsemble(detail.chosen as Ensemble | null)}`
-        : message,
-    ),
-  warn: (message) => note(`warning: ${message}`),
-};
 
 function printSummary(summary: BacktestSummary): void {
   print(`${summary.predictor} on ${summary.dataset}, scored from ${summary.first} to ${summary.last}\n`);
@@ -54,19 +42,14 @@ function printSummary(summary: BacktestSummary): void {
   if (summary.notice) print(`\n${summary.notice}`);
 }
 
-async function run(name: string, paths: string[], options: Options): Promise<void> {
+async function run(name: string, given: string[], options: Options): Promise<void> {
   const predictor = configuredPredictor(name);
   const { from } = options;
   const html = options.html === true ? `backtest-${name}.html` : options.html;
-  for (const file of [options.out, html]) {
-    if (file && !existsSync(dirname(resolve(file)))) throw new InputError(`The folder of ${file} does not exist.`);
-    if (file && paths.some((path) => resolve(path) === resolve(file)))
-      throw new InputError(`${file} is one of the files to read. Write to another.`);
-  }
-  if (html && !/\.html?$/i.test(html)) throw new InputError(`--html ${html}: the report's name must end in .html.`);
-  const quantiles = parseLevels(options.quantiles);
-  if (quantiles.length > 0 && !predictor.backtest?.hasQuantiles)
-    throw new InputError(`--quantiles: ${name} gives an interval, and no quantiles. forecast and demand give both.`);
+  const paths = localPaths(given);
+  checkOutput(options.out, { endings: [], inputs: paths });
+  checkOutput(html, { endings: [".html", ".htm"], inputs: paths });
+  const quantiles = quantilesFor(predictor, options.quantiles);
 
   note(`Reading ${counted(paths.length, "file")}`);
   await using result = await backtest({
@@ -77,23 +60,15 @@ async function run(name: string, paths: string[], options: Options): Promise<voi
     dataset: options.dataset,
     assumesKnown: options.assumeKnown,
     startFitter: startLocalFitter,
-    log,
+    log: fitLog,
   });
-  const { history, predicted, model } = result;
   if (options.out) {
-    const { columns, rows } = predictor.backtest!;
-    await tableOf(
-      history.duck,
-      "backtest",
-      typeof columns === "function" ? columns(history, quantiles) : columns,
-      await rows(predicted, model, history, quantiles),
-    );
-    await copyToParquet(history.duck, "FROM backtest", resolve(options.out));
+    await exportRows(result.history.duck, await rowsQuery(result, { quantiles, actuals: true }), options.out);
     note(`Wrote ${options.out}`);
   }
   const summary = summariseBacktest(result);
   if (html) {
-    const { backtestPage } = await import("../report/page.ts");
+    const { backtestPage } = await import("../report/backtest-page.ts");
     writeFileSync(html, backtestPage(result, summary));
     note(`Wrote ${html}`);
   }
@@ -107,7 +82,7 @@ export function register(program: Command): void {
     .argument("<predictor>", "forecast, speed, fare, demand, or one that the setting `modules` adds")
     .argument("<file...>", "local files, covariates among them; no stack is needed")
     .requiredOption("--from <time>", "the first scored moment, in local time", localTime)
-    .option("--out <file>", "write the predictions as Parquet")
+    .option("--out <file>", "write the predictions, as .parquet, .csv, .json or .jsonl")
     .option("--quantiles <levels>", "add these quantiles to what --out writes, such as 0.1,0.5,0.9")
     .option("--assume-known", "treat observed covariates as perfect forecasts, for an upper bound")
     .option("--html [file]", "write a report with plots, as one self-contained page")

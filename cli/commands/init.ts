@@ -14,7 +14,7 @@ import { idleStreamsAdvice } from "../../lib/cost/streams.ts";
 import { inferFiles } from "../inference.ts";
 import { byLayout, describeFinding, indented } from "../terminal/findings.ts";
 import { type Cell, counted, examples, figure, note, print, printJson, table } from "../terminal/output.ts";
-import { checkedDataset, shortPath, uploadsFor } from "../uploads.ts";
+import { checkedDataset, localPaths, shortPath } from "../uploads.ts";
 
 interface Flags {
   dataset?: string;
@@ -91,7 +91,7 @@ function sharedColumns({ dataset, tables }: DatasetFinding, settings: Settings):
 }
 
 async function init(given: string[], flags: Flags): Promise<void> {
-  const paths = uploadsFor(given, {}).map(({ path }) => shortPath(path));
+  const paths = localPaths(given);
   const inference = await inferFiles(paths, { ...flags, dataset: flags.dataset && checkedDataset(flags.dataset) });
   const { settings, datasets, needShapes, failures } = inference;
   if (failures.length > 0)

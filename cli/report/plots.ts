@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import type { Step } from "../../core/local/prediction-summary.ts";
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart.
 export const COLOURS = { model: "#0072b2", baseline: "#e69f00", actual: "currentColor" };
@@ -48,6 +49,23 @@ export function againstActual(moments: Moment[], apart: boolean): string {
     x: { type: "utc", label: null },
     y: { grid: true, label: null },
     marks,
+  });
+}
+
+export function pastAndAhead(past: { time: number; value: number | null }[], steps: Step[], isHalf: boolean): string {
+  const x = ({ time }: { time: number }): Date => new Date(time);
+  return draw({
+    width: isHalf ? HALF_WIDTH : 2 * HALF_WIDTH + 24,
+    height: 220,
+    marginLeft: 52,
+    marginBottom: 38,
+    x: { type: "utc", label: null },
+    y: { grid: true, label: null, zero: true },
+    marks: [
+      Plot.areaY(steps, { x, y1: "lower", y2: "upper", fill: COLOURS.model, fillOpacity: 0.18 }),
+      Plot.lineY(past, { x, y: "value", stroke: COLOURS.actual, strokeWidth: 1 }),
+      Plot.lineY(steps, { x, y: "mean", stroke: COLOURS.model, strokeWidth: 1.8, marker: steps.length <= 14 }),
+    ],
   });
 }
 

@@ -12,6 +12,7 @@ import { fareSettings } from "../predictors/fare/settings.ts";
 import { forecastSettings } from "../predictors/forecast/settings.ts";
 import { profileSettings } from "../predictors/profile/settings.ts";
 import { speedSettings } from "../predictors/speed/settings.ts";
+import { seriesSettings } from "../series/settings.ts";
 import { generalSettings, type Settings } from "../settings/settings.ts";
 import { weatherSettings } from "../weather/settings.ts";
 
@@ -23,6 +24,7 @@ const settingsSchema = z.strictObject({
   ...monitoringSettings,
   ...pipelineSettings,
   ...addedSettings,
+  ...seriesSettings,
   covariates: covariateSettings,
   weather: weatherSettings,
   forecast: forecastSettings,

@@ -9,8 +9,6 @@ import { refusalNotice, type Verdict } from "../learning/gate.ts";
 import { axisTimeOf } from "../learning/learner.ts";
 import type { Model, Predicted } from "../learning/model.ts";
 import { predictSpan } from "../learning/predict-span.ts";
-import { describeHold } from "../panel/checks/holds.ts";
-import { holdsIn } from "../panel/checks/standing.ts";
 import { keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
 import { openHistory } from "../panel/open.ts";
@@ -18,7 +16,7 @@ import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { formatTime } from "../time/clock.ts";
-import { lakeOfFiles } from "./files.ts";
+import { lakeOfFiles, warnOfHolds } from "./files.ts";
 
 export interface BacktestRequest {
   predictor: Predictor;
@@ -63,8 +61,7 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
   const { lake, files, manifest: choose } = opening.use(await lakeOfFiles(paths, settings));
   const manifest = { ...choose({ dataset, kinds: predictor.learnsFrom }), assumesKnown: request.assumesKnown };
   const history = opening.use(await openHistory(lake, manifest, settings, request.until));
-  for (const hold of holdsIn(manifest, settings))
-    log.warn(`${describeHold(hold)} Set dataChecks to false to let it in.`);
+  warnOfHolds(manifest, settings, log);
   const start = axisTimeOf(predictor, history, from);
   const times = files
     .flatMap((file) => (file.dataset === manifest.dataset && file.first ? [file.first, file.last] : []))

@@ -6,6 +6,8 @@ import { InputError } from "../errors.ts";
 import { isPassedOver } from "../intake/file-names.ts";
 import type { FileKind } from "../intake/tables.ts";
 import { listFiles, sourcesOf } from "../panel/catalog.ts";
+import { describeHold } from "../panel/checks/holds.ts";
+import { holdsIn } from "../panel/checks/standing.ts";
 import { listDatasets } from "../panel/datasets.ts";
 import { countedOnce, REFERENCE_KINDS } from "../panel/files.ts";
 import type { History, SourceFile } from "../panel/history.ts";
@@ -15,6 +17,7 @@ import { readManifest } from "../panel/update.ts";
 import { requestTraining } from "../pipeline/runs.ts";
 import { SCORE_FOLDER } from "../predictors/fare/batch-records.ts";
 import type { Settings } from "../settings/settings.ts";
+import type { Log } from "../stores/context.ts";
 import { SMALL } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { Host, type Invocation } from "./host.ts";
@@ -93,6 +96,11 @@ export async function lakeOfFiles(paths: string[], settings: Settings): Promise<
     manifest: ({ dataset, kinds } = {}) => manifests.get(chooseDataset(files, settings.dataset, dataset, kinds))!,
     [Symbol.asyncDispose]: () => opened.disposeAsync(),
   };
+}
+
+export function warnOfHolds(manifest: Manifest, settings: Settings, log: Log): void {
+  for (const hold of holdsIn(manifest, settings))
+    log.warn(`${describeHold(hold)} Set dataChecks to false to let it in.`);
 }
 
 export async function historyOfFiles(

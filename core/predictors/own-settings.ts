@@ -12,5 +12,6 @@ export function sectionOf(name: string, { forecast, demand, profile, fare, speed
 export function learnsWith(name: string, settings: Settings): object {
   const { categories: _categories, onlineDays: _onlineDays, ...fare } = settings.fare;
   const { keepDays: _keepDays, ...speed } = settings.speed;
-  return sectionOf(name, { ...settings, fare, speed });
+  const section = sectionOf(name, { ...settings, fare, speed });
+  return Object.hasOwn(settings.horizonHours, name) ? { ...section, hours: settings.horizonHours[name] } : section;
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../errors.ts";
 import { kindNamed } from "../kinds/index.ts";
 import type { History } from "../panel/history.ts";
-import { DAY, MINUTE, QUARTER_HOUR } from "../time/clock.ts";
+import { DAY, HOUR, MINUTE, QUARTER_HOUR } from "../time/clock.ts";
 import type { Effect } from "./covariates/fit-effects.ts";
 import { type Band, historyFor, type SeriesDeclaration } from "./declaration.ts";
 
@@ -31,12 +31,13 @@ export function newLayout(declared: SeriesDeclaration, history: History, end: nu
     throw new InputError(`${declared.name}: its step must be whole quarter hours that divide a day, such as hours(1).`);
   if (!Number.isInteger(horizon) || horizon < 1)
     throw new InputError(`${declared.name}: its horizon must be a whole number of steps, and is ${horizon}.`);
+  const hours = Object.hasOwn(settings.horizonHours, declared.name) && settings.horizonHours[declared.name];
   let step = asked;
   while (step < DAY && (step % finest !== 0 || DAY % step !== 0)) step += QUARTER_HOUR;
   return {
     format: 1,
     stepMinutes: step / MINUTE,
-    horizon: Math.ceil((horizon * asked) / step),
+    horizon: Math.ceil((hours ? hours * HOUR : horizon * asked) / step),
     latenessMinutes: kindNamed(table).latenessMinutes(settings),
     ...(declared.since && { since: declared.since(settings, end) }),
   };

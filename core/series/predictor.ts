@@ -8,6 +8,7 @@ import { shortHash } from "../panel/store-file.ts";
 import type { PredictionLog, Predictor } from "../serving/predictor.ts";
 import { sqlTime } from "../stores/duck.ts";
 import { DAY, floorTo, HOUR, MINUTE, type Span } from "../time/clock.ts";
+import { aheadOf } from "./ahead.ts";
 import { fitEffects } from "./covariates/fit-effects.ts";
 import { historyFor, type SeriesDeclaration } from "./declaration.ts";
 import { scoredExamples, trainingExamples } from "./examples.ts";
@@ -100,6 +101,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
       );
       return effects.length > 0 ? { ...layout, effects } : layout;
     },
+    ahead: (history, model) => aheadOf(declared, history, model),
     covariatesOf: (statistics) => statistics.effects?.map((effect) => effect.name) ?? [],
     comparable: (statistics, history) => areAlike(statistics, layoutNow(history)),
     async examples(history, { targetModel, statistics: layout, span, purpose, pool, enough, unfinished }) {

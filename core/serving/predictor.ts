@@ -3,6 +3,7 @@ import type { Monitored } from "../monitoring/monitored.ts";
 import type { History } from "../panel/history.ts";
 import type { Services } from "../registry/services.ts";
 import type { Columns } from "../stores/duck.ts";
+import type { Ahead } from "./ahead.ts";
 import type { Route } from "./route.ts";
 
 /** A folder of the lake that gathers many small Parquet files of predictions, partitioned by day. */
@@ -25,6 +26,8 @@ export interface Predictor<Statistics = unknown> extends Monitored<Statistics> {
   prepare?(history: History, services: Services): Promise<void>;
   /** Stores what a model predicts from the newest data: before it serves, and when the data changes. Never twice at once. */
   publish?(history: History, model: Model<Statistics>, services: Services): Promise<void>;
+  /** What `publish` would store. Undefined before a step is complete. */
+  ahead?(history: History, model: Model<Statistics>): Promise<Ahead | undefined>;
   /** Work that was waiting for a model. It runs after each publication, once `prod` names the model. */
   onceServing?(services: Services): Promise<void>;
   /** Changes whenever the data that `publish` reads does. By default, whenever any of the data does. */

@@ -1,5 +1,6 @@
 import { seriesPredictor } from "../../series/predictor.ts";
 import type { Predictor } from "../../serving/predictor.ts";
+import { speedsAhead } from "./ahead.ts";
 import { covariatesToLearn } from "./covariates.ts";
 import { batchesToScore, FURTHEST_ANSWER, speedExamples } from "./examples.ts";
 import { horizonsNow } from "./horizons.ts";
@@ -31,6 +32,7 @@ export const speed: Predictor<SpeedStatistics> = seriesPredictor<SpeedStatistics
   thins: true,
   batchesToScore,
   publish: publishSpeeds,
+  ahead: speedsAhead,
   servedQuery,
   logs: SPEED_LOGS,
   routes: speedRoutes,

@@ -4,7 +4,7 @@ import { covariateOf } from "../../panel/covariates.ts";
 import type { Covariate, History } from "../../panel/history.ts";
 import { FRESH_FOR } from "../../series/covariates/known.ts";
 import { getJson, type Lake, putJson } from "../../stores/lake.ts";
-import { DAY, MINUTE, WEEK } from "../../time/clock.ts";
+import { DAY, MINUTE, type Span, WEEK } from "../../time/clock.ts";
 import { covariatesToLearn } from "./covariates.ts";
 import type { SpeedStatistics } from "./statistics.ts";
 import { trainingWindow } from "./training-window.ts";
@@ -20,17 +20,26 @@ const keyOf = (dataset: string): string => `${dataset}/speed-covariates.json`;
 
 const loaded = new WeakMap<Lake, Map<string, { at: number; covariates: Covariate[] }>>();
 
-/** It holds those that the version reads, and those that a version in shadow may. */
-export async function publishCovariates(
+/** Those that the version reads, and those that a version in shadow may. Undefined if there are none to look for. */
+export async function currentCovariates(
   history: History,
   { covariates: read = [] }: SpeedStatistics,
-  lake: Lake,
-): Promise<Covariate[]> {
+): Promise<{ span: Span; all: Covariate[] } | undefined> {
   const names = new Set([...read, ...(await covariatesToLearn(history))]);
-  if (names.size === 0) return [];
+  if (names.size === 0) return undefined;
   const end = history.clock.toLocal((await trainingWindow(history)).end);
   const span = { from: end - DAY, to: end + WEEK };
-  const all = (await history.covariates(span)).filter(({ name }) => names.has(name));
+  return { span, all: (await history.covariates(span)).filter(({ name }) => names.has(name)) };
+}
+
+export async function publishCovariates(
+  history: History,
+  statistics: SpeedStatistics,
+  lake: Lake,
+): Promise<Covariate[]> {
+  const current = await currentCovariates(history, statistics);
+  if (!current) return [];
+  const { span, all } = current;
   const covariates = all.map(({ name, place, values }) => ({
     name,
     place,

@@ -1,5 +1,5 @@
 import { collectExamples, featureOf } from "../../learning/examples.ts";
-import type { Estimates, Model } from "../../learning/model.ts";
+import type { Model, Predicted } from "../../learning/model.ts";
 import { thousandths } from "../../learning/rounding.ts";
 import type { Covariate } from "../../panel/history.ts";
 import type { Settings } from "../../settings/settings.ts";
@@ -11,14 +11,13 @@ import { networkOf, type SpeedStatistics } from "./statistics.ts";
 import { targetModelsFor } from "./target-models.ts";
 import type { Moment } from "./track.ts";
 
-/** One outlook for each moment, in order. */
-export async function predictSpeeds(
+/** For each of the model's horizons, an example for each moment, in order. */
+export async function predictMoments(
   moments: Moment[],
-  model: Model<SpeedStatistics> | undefined,
+  model: Model<SpeedStatistics>,
   settings: Settings,
-  known: Covariate[] = [],
-): Promise<Outlook[]> {
-  if (!model) return moments.map(({ reading }) => ({ timestamp: reading.timestamp, speed: reading.speedMph }));
+  known: Covariate[],
+): Promise<Predicted[]> {
   const network = networkOf(model.statistics);
   const horizons = horizonsOf(model.statistics);
   const collected = horizons.map(() => collectExamples(featuresFor(model.statistics), moments.length));
@@ -27,10 +26,24 @@ export async function predictSpeeds(
     const exampleFor = examplesAt(moment, network.sensor(moment.reading.sensorId), network, covariates);
     for (let at = 0; at < collected.length; at++) collected[at]!.add(exampleFor(horizons[at]!));
   }
-  const examples = collected.map((each) => each.done());
-  const estimates: Estimates[] = [];
-  for (const [at, targetModel] of targetModelsFor(settings, horizons).entries())
-    estimates.push(await model.predict(targetModel, examples[at]!));
+  const predicted: Predicted[] = [];
+  for (const [at, targetModel] of targetModelsFor(settings, horizons).entries()) {
+    const examples = collected[at]!.done();
+    predicted.push({ targetModel, examples, estimates: await model.predict(targetModel, examples) });
+  }
+  return predicted;
+}
+
+/** One outlook for each moment, in order. */
+export async function predictSpeeds(
+  moments: Moment[],
+  model: Model<SpeedStatistics> | undefined,
+  settings: Settings,
+  known: Covariate[] = [],
+): Promise<Outlook[]> {
+  if (!model) return moments.map(({ reading }) => ({ timestamp: reading.timestamp, speed: reading.speedMph }));
+  const predicted = await predictMoments(moments, model, settings, known);
+  const horizons = horizonsOf(model.statistics);
   const now = Date.now();
   return moments.map(({ reading }, row) => ({
     timestamp: reading.timestamp,
@@ -39,8 +52,8 @@ export async function predictSpeeds(
       version: model.version,
       notice: model.notice ?? undefined,
       at: now,
-      efficiency: thousandths(featureOf(examples[0]!, row, "efficiency")),
-      ahead: horizons.map((horizon, at) => aheadOf(horizon, estimates[at]!, row)),
+      efficiency: thousandths(featureOf(predicted[0]!.examples, row, "efficiency")),
+      ahead: horizons.map((horizon, at) => aheadOf(horizon, predicted[at]!.estimates, row)),
     },
   }));
 }

@@ -4,25 +4,11 @@ import { byTarget, type Scores } from "../../core/learning/scores.ts";
 import type { Backtest } from "../../core/local/backtest.ts";
 import type { BacktestSummary, TargetSummary } from "../../core/local/backtest-summary.ts";
 import { meanImportances } from "../../core/registry/record.ts";
-import { type Cell, figure } from "../terminal/output.ts";
+import { figure } from "../terminal/output.ts";
 import { describeEnsemble, scoresGrid } from "../terminal/scores.ts";
+import { chart, htmlTable, page, text } from "./html.ts";
 import { againstActual, againstBaseline, COLOURS, percentages } from "./plots.ts";
 import { largestPlaces, momentsAt, scoresAt } from "./series.ts";
-
-const text = (value: Cell): string => String(value ?? "-").replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
-const chart = (caption: string, svg: string): string =>
-  `<figure><figcaption>${text(caption)}</figcaption>${svg}</figure>`;
-
-function htmlTable([targetModel = [], ...rows]: Cell[][]): string {
-  const line = (cells: Cell[], tag: string): string =>
-    `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join("")}</tr>`;
-  return `<table>${line(targetModel, "th")}${rows.map((row) => line(row, "td")).join("")}</table>`;
-}
-
-const STYLE = `:root{color-scheme:light dark}body{font:15px/1.5 system-ui,sans-serif;max-width:944px;margin:2rem auto;padding:0 1rem}
-h2{margin-top:2.5rem;border-top:1px solid #8884;padding-top:1rem}figure{margin:1rem 0}figcaption{font-weight:600}svg{max-width:100%;height:auto}
-.pair{display:flex;flex-wrap:wrap;gap:0 24px}table{border-collapse:collapse;display:block;overflow-x:auto;font-variant-numeric:tabular-nums}
-th,td{padding:.25rem .75rem;text-align:right;border-bottom:1px solid #8884}th:first-child,td:first-child{text-align:left}`;
 
 const SHOWN = { places: 12, series: 2, importances: 15 };
 
@@ -65,9 +51,8 @@ ${chart(horizons.length > 0 ? "Error by horizon" : "Error", errors(parts))}${cha
 ${ofPlaces}</div>`;
 }
 
-/** One page with no script and no link, so that it opens anywhere and can be mailed. */
 export function backtestPage(result: Backtest, summary: BacktestSummary): string {
-  const title = text(`Backtest of ${summary.predictor} on ${summary.dataset}`);
+  const title = `Backtest of ${summary.predictor} on ${summary.dataset}`;
   const targets = Object.entries(summary.targets);
   const importances = Object.entries(meanImportances(result.reports))
     .filter(([, share]) => share > 0)
@@ -80,9 +65,9 @@ export function backtestPage(result: Backtest, summary: BacktestSummary): string
     figure(targetModel[metric], 2),
     figure(targetModel.baseline[metric], 2),
   ]);
-  return `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-<title>${title}</title><style>${STYLE}</style><h1>${title}</h1>
-<p>Fitted once on earlier data, and scored from ${text(summary.first)} to ${text(summary.last)}. ${text(summary.notice ?? "")}${summary.upper_bound ? " These scores are an upper bound: observed covariates counted as perfect forecasts." : ""}</p>
+  return page(
+    title,
+    `<p>Fitted once on earlier data, and scored from ${text(summary.first)} to ${text(summary.last)}. ${text(summary.notice ?? "")}${summary.upper_bound ? " These scores are an upper bound: observed covariates counted as perfect forecasts." : ""}</p>
 ${htmlTable(scoresGrid(metric, targets))}
 <p><span style="color:${COLOURS.model}">●</span> the model, with its ${100 * summary.interval_level}% interval shaded &nbsp;
 <span style="color:${COLOURS.baseline}">■</span> the simple baseline &nbsp; ― actual values</p>
@@ -90,5 +75,6 @@ ${byTarget(result.predicted)
   .map(([name, own]) => targetSection(name, own, summary.targets[name]!, result))
   .join("\n")}
 <h2>The model</h2><div class="pair">${importances.length > 0 ? chart("Feature importances", percentages(importances, "% of the total")) : ""}
-${chart("What validation chose", htmlTable([["target model", "chosen", metric.toUpperCase(), "baseline"], ...targetModels]))}</div></html>\n`;
+${chart("What validation chose", htmlTable([["target model", "chosen", metric.toUpperCase(), "baseline"], ...targetModels]))}</div>`,
+  );
 }

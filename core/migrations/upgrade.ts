@@ -15,7 +15,7 @@ interface FormatRecord {
   upgraded?: { from: number; at: number };
 }
 
-const FORMAT_KEY: Key = { pk: "store", sk: "format" };
+export const FORMAT_KEY: Key = { pk: "store", sk: "format" };
 /** A store that has nothing under these has never been given anything. */
 const FIRST_WRITTEN = ["file", "stream", "batch-score", "aliases"];
 const UNRECORDED_FORMAT = 2;

@@ -1,110 +1,202 @@
-import { mkdir, writeFile } from "node:fs/promises";
+// The stores that each release really wrote, upgraded in this process. upgrade-stack.test.ts has the deployment.
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { awsStores } from "../../core/stores/stores.ts";
-import { runSchedule } from "../../localstack/recover.ts";
-import { untilIdle } from "../e2e/idle.ts";
-import { startStack, type TestStack } from "../e2e/stack.ts";
-import { type Answers, answersOf, PREDICTIONS, QUOTES, TOKEN_NAME, TRIP_PREDICTORS } from "./upgrade/answers.ts";
-import { type Fixture, readFixture } from "./upgrade/fixture.ts";
-import { restoreStore, statefulResources } from "./upgrade/store.ts";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import type { Invocation } from "../../core/local/host.ts";
+import { expandStore, finishUpgrade, sweepUpgrade } from "../../core/migrations/upgrade.ts";
+import { applySettings } from "../../core/pipeline/apply-settings.ts";
+import { HOUR } from "../../core/time/clock.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
+import { mortal } from "./faults/mortal.ts";
+import { differences, masked, pictureOf } from "./faults/picture.ts";
+import { answersOf, PREDICTIONS, QUOTES, TOKEN_NAME, TRIP_PREDICTORS } from "./upgrade/answers.ts";
+import { type Fixture, RELEASES, readFixture } from "./upgrade/fixture.ts";
+import { restoreFolder } from "./upgrade/folder.ts";
+import { answersApartFrom, expectAnswers, storedAnswers } from "./upgrade/upgraded.ts";
 
-const SOON = { timeout: 60_000, interval: 1000 };
-/** When a prediction was made, by the wall clock. */
-const MADE_AT = ["forecast_generated", "prediction_timestamp"];
+const PATHS = { forecast: "/predictions/all", demand: "/demand", fare: QUOTES };
+const RETIRED = { fce2db4: ["forecast", "demand"], "15c3dd1": [] };
+const TRIPS_ZONE = { fce2db4: "America/New_York", "15c3dd1": "America/Chicago" };
 
-const withoutTimesOfMaking = (answers: Answers): Answers =>
-  JSON.parse(JSON.stringify(answers, (name, value) => (MADE_AT.includes(name) ? undefined : value)));
+const stateOf = ({ host }: TestHost) => {
+  const items = async (table: string) => Object.values(host.state[table]).flatMap(Object.values);
+  return pictureOf({ stores: host.services.stores, items, api: async () => {} }, []);
+};
 
-describe.each(["fce2db4"])("a store that %s wrote", (release) => {
+describe.each(RELEASES)("a store that %s wrote", (release) => {
+  const retired: string[] = RETIRED[release];
   let fixture: Fixture;
-  let stack: TestStack;
-  const ask = (...paths: string[]) => answersOf(stack, fixture.store.tokens[TOKEN_NAME]!, paths);
+  let folder: string;
+  let home: TestHost;
+  let upgraded;
+  const ask = (...paths: string[]) => answersOf(home, fixture.store.tokens[TOKEN_NAME]!, paths);
   const get = async (path: string) => (await ask(path))[path];
-  const stores = () => awsStores(stack.resources, stack.connection);
+  const modelOf = async (predictor: string) => (await get(`/models?predictor=${predictor}`)).models[0];
 
-  /** An answer may have gained fields, but no rows. */
-  async function expectAnswers(expected: Answers): Promise<void> {
-    for (const [path, answer] of Object.entries(withoutTimesOfMaking(expected)))
-      expect(await get(path), path).toMatchObject(answer);
-  }
+  /** With the default gate: the release's wide one was only to give it versions to go back to. */
+  const open = () => startHost({ ...fixture.settings, gate: undefined }, { from: folder, runsByItself: false });
 
   async function fileOf(dataset: string, name: string, text: string): Promise<string> {
-    const folder = join(stack.home, "given", `dataset=${dataset}`);
-    await mkdir(folder, { recursive: true });
-    await writeFile(join(folder, name), text);
-    return join(folder, name);
+    const given = join(home.home, `dataset=${dataset}`);
+    await mkdir(given, { recursive: true });
+    await writeFile(join(given, name), text);
+    return join(given, name);
   }
 
   beforeAll(async () => {
     fixture = await readFixture(release);
-    stack = await startStack(fixture.settings);
-    await restoreStore(stack, fixture.store);
+    folder = await mkdtemp(join(tmpdir(), "release-"));
+    await restoreFolder(folder, fixture.store);
+    home = await open();
   });
-  afterAll(() => stack?.stop());
-
-  it("keeps every resource that holds data", async () => {
-    expect(Object.keys(fixture.resources)).toHaveLength(16);
-    expect(await statefulResources(stack)).toMatchObject(fixture.resources);
+  afterAll(async () => {
+    await rm(folder, { recursive: true, force: true });
+    await home?.stop();
   });
 
-  it("gives the same answers to the same token at once", async () => {
+  it("is only added to while the release's own functions still serve", async () => {
+    const before = structuredClone(home.host.state);
+    await expandStore(home.host.services);
+    // A file of fce2db4 has finer `covers` now, and its Parquet objects are written again.
+    const plain = (state) =>
+      JSON.parse(JSON.stringify(state, (name, value) => (name === "covers" ? undefined : value)));
+    for (const table of ["catalog", "online", "predictions"]) {
+      const { lease: _, ...partitions } = before[table];
+      expect(home.host.state[table], table).toMatchObject(plain(partitions));
+    }
+    for (const { bucket, key, body } of fixture.store.objects) {
+      const now = await home.host.services.stores[bucket].get(key);
+      expect(now, key).toBeDefined();
+      if (/\/models\//.test(key) && !now.equals(body))
+        expect(JSON.parse(now), key).toMatchObject(JSON.parse(Buffer.from(body)));
+    }
+  });
+
+  it("gives the same answers to the same token as soon as the functions change", async () => {
     const notices = fixture.answers.stored["/models"].models.map(({ predictor, notice }) => [predictor, notice]);
     expect(notices.sort()).toEqual(["demand", "fare", "forecast", "profile", "speed"].map((name) => [name, null]));
-    await expectAnswers(fixture.answers.stored);
+    await expectAnswers(home, fixture, storedAnswers(fixture));
   });
 
-  it("builds its panel in the hourly round, and reads no file again", async () => {
-    await runSchedule(stack.connection);
-    await untilIdle(stack);
-    for (const dataset of ["sample", "sample-roads"])
-      expect(await stores().lake.list(`${dataset}/panel/`), dataset).not.toEqual([]);
-    const { datasets } = await get("/datasets");
-    // The streams had reached 18:57 and 00:25, and trips may come half an hour late.
-    expect(Object.fromEntries(datasets.map(({ dataset, watermark }) => [dataset, watermark]))).toEqual({
-      sample: "2025-07-01 18:15:00",
-      "sample-roads": "2025-07-01 00:15:00",
-      "sample-profile": null,
+  it("gives them still once the old forms are gone, in the same time zones", async () => {
+    await finishUpgrade(home.host.services);
+    upgraded = await stateOf(home);
+    await expectAnswers(home, fixture, storedAnswers(fixture));
+    const zones = (await get("/datasets")).datasets.map(({ dataset, time_zone }) => [dataset, time_zone]);
+    expect(Object.fromEntries(zones)).toMatchObject({
+      sample: TRIPS_ZONE[release],
+      "sample-roads": "America/Los_Angeles",
     });
-    expect(await get("/files")).toMatchObject(fixture.answers.stored["/files"]);
   });
 
-  it("gives the same answers from the panel", async () => {
-    // The covered time now ends at the watermark, which counts quarter hours and streamed readings too.
-    const expected = structuredClone(fixture.answers.stored);
-    const { datasets } = await get("/datasets");
-    for (const [at, { watermark }] of datasets.entries())
-      if (watermark) expected["/datasets"].datasets[at].covered.at(-1).to = watermark;
-    await expectAnswers(expected);
+  it("ends the same after a death at each kind of write, and answers after each one", async () => {
+    await using dying = await open();
+    dying.host.options.around = async () => {};
+    let deaths = 0;
+    for (const step of [expandStore, finishUpgrade]) {
+      const survived = new Set<string>();
+      const isNew = (write: string): boolean => {
+        const kind = masked(write).replace(/\d+/g, "");
+        return !survived.has(kind) && Boolean(survived.add(kind));
+      };
+      for (let dead = true; dead; deaths += Number(dead)) {
+        const { services, isDead, bury } = mortal(dying.host.services, isNew);
+        await step(services).catch((error: unknown) => expect(isDead(), String(error)).toBe(true));
+        dead = isDead();
+        await bury();
+        if (step === finishUpgrade) await answersOf(dying, fixture.store.tokens[TOKEN_NAME]!, PREDICTIONS);
+      }
+    }
+    expect(deaths).toBeGreaterThan(20);
+    expect(differences({ store: await stateOf(dying) }, { store: upgraded })).toEqual([]);
+    await expectAnswers(dying, fixture, storedAnswers(fixture));
+  });
+
+  it("keeps a retired version's record and files, and lets nobody serve it again", async () => {
+    const { models } = await get("/models");
+    const marked = models.filter(({ versions }) => versions.some((each) => each.retired));
+    expect(marked.map(({ predictor }) => predictor).sort()).toEqual(retired.toSorted());
+    for (const { predictor, version, versions } of marked) {
+      expect(versions.filter((each) => !each.retired)).toEqual([]);
+      expect((await home.streetcast("models", "show", predictor)).stdout).toContain("It is retired: the method");
+      expect((await home.streetcast("models", "list", predictor)).stdout).toMatch(new RegExp(`${version}.* retired `));
+      for (const args of [
+        ["rollback", predictor],
+        ["promote", predictor, version, "--force"],
+      ])
+        expect(await home.streetcast("models", ...args)).toMatchObject({
+          code: 2,
+          stderr: expect.stringContaining("is retired, and cannot serve again"),
+        });
+      const prefix = `sample/models/${predictor}/${version}/`;
+      const graphs = fixture.store.objects.filter(({ key }) => key.startsWith(prefix) && key.endsWith(".onnx"));
+      expect(graphs).not.toEqual([]);
+      for (const { key, body } of graphs)
+        expect((await home.host.services.stores.lake.get(key))!.equals(body)).toBe(true);
+    }
+  });
+
+  it("answers after every step of the work that follows, reads no file, and trains only what was retired", async () => {
+    const invoked: Invocation[] = [];
+    home.host.options.around = async (invocation) => {
+      invoked.push(invocation);
+      const result = await invocation.run();
+      await ask(...PREDICTIONS);
+      return result;
+    };
+    await applySettings(home.host.services);
+    await home.host.invoke("schedule");
+    await home.settle();
+    await sweepUpgrade(home.host.services, Date.now() + HOUR);
+    await home.settle();
+    Object.assign(home.host.options, { around: undefined, runsByItself: true });
+
+    const inputsOf = (wanted: string) => invoked.filter(({ name }) => name === wanted).map(({ input }) => input);
+    expect(inputsOf("ingest")).toEqual([]);
+    const trained = inputsOf("plan").map(({ predictor }) => predictor);
+    expect(trained.sort()).toEqual(retired.toSorted());
+    await expectAnswers(home, fixture, answersApartFrom(storedAnswers(fixture), retired));
+    for (const predictor of retired) {
+      const { version, versions, notice } = await modelOf(predictor);
+      expect({ notice, newest: versions[0].version, retired: versions[0].retired }).toEqual({
+        notice: null,
+        newest: version,
+      });
+      expect(await get(PATHS[predictor])).toMatchObject({ model_version: version });
+    }
   });
 
   it("predicts as the release did from new readings, and from the models that it is rolled back to", async () => {
     const { stored, rolledBack } = fixture.answers;
     const keys = fixture.store.objects.map(({ key }) => key);
-    for (const [predictor, path] of Object.entries({ forecast: "/predictions/all", demand: "/demand", fare: QUOTES })) {
-      const versions = [stored, rolledBack].map((answers) => answers[path].model_version);
+    await home.json("replay", await fileOf("sample-roads", "later.csv", fixture.later.readings), "--speed", "max");
+    for (const predictor of TRIP_PREDICTORS.filter((name) => !retired.includes(name))) {
+      const versions = [stored, rolledBack].map((answers) => answers[PATHS[predictor]].model_version);
       expect(versions[0]).not.toBe(versions[1]);
       for (const version of versions)
         expect(keys).toContainEqual(expect.stringMatching(`/models/${predictor}/${version}/.*onnx$`));
+      await home.json("models", "rollback", predictor);
     }
-    await stack.json("replay", await fileOf("sample-roads", "later.csv", fixture.later.readings), "--speed", "max");
-    for (const predictor of TRIP_PREDICTORS) await stack.json("models", "rollback", predictor);
-    await vi.waitFor(() => expectAnswers(rolledBack), SOON);
+    await home.settle();
+    await expectAnswers(home, fixture, answersApartFrom(rolledBack, retired));
   });
 
   it("goes on learning from a new file, beside the old ones", async () => {
-    await stack.json("drop", await fileOf("sample", "july-1.csv", fixture.later.trips), "--wait");
-    const known = fixture.answers.stored["/models"].models.flatMap(({ versions }) => versions);
+    const known = (await get("/models")).models;
+    await home.json("drop", await fileOf("sample", "july-1.csv", fixture.later.trips), "--wait");
     for (const predictor of TRIP_PREDICTORS) {
-      const { version, data, gate, notice } = await stack.json("models", "show", predictor, "dev");
-      expect(known.map((each) => each.version)).not.toContain(version);
-      expect({ files: data.files, passed: gate.passed, notice }).toEqual({ files: 6, passed: true, notice: null });
+      const { version, data, gate, notice } = await home.json("models", "show", predictor, "dev");
+      expect(known.find((each) => each.predictor === predictor).aliases.dev).not.toBe(version);
+      expect({ ...data, passed: gate.passed, notice }, predictor).toMatchObject({
+        ...{ files: 6, time_zone: TRIPS_ZONE[release] },
+        ...{ passed: true, notice: null },
+      });
     }
-    await stack.json("models", "promote", "demand");
-    const { aliases } = (await get("/models?predictor=demand")).models[0];
-    expect(await get("/demand/74")).toMatchObject({ model_version: aliases.dev });
+    await home.json("models", "promote", "demand");
+    expect(await get("/demand/74")).toMatchObject({ model_version: (await modelOf("demand")).aliases.dev });
     expect((await get("/demand/74")).data_through > fixture.answers.stored["/demand/74"].data_through).toBe(true);
     await expect(ask(...PREDICTIONS)).resolves.toBeDefined();
-    expect(Object.values((await stack.json("status")).failed).filter(Boolean)).toEqual([]);
+    expect(Object.values((await home.json("status")).failed).filter(Boolean)).toEqual([]);
   });
 });

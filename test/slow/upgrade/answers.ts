@@ -1,5 +1,3 @@
-import type { RunningStack } from "../../../cli/stack.ts";
-
 export const TOKEN_NAME = "dispatch";
 export const TRIP_PREDICTORS = ["forecast", "demand", "fare"];
 export const QUOTES = "/serving-endpoints/taxi-fare-model/invocations";
@@ -22,7 +20,7 @@ const TRIPS = ["2025-06-30T18:10:00", "2025-07-01T09:10:00", "2026-03-04T08:10:0
 /** By path. */
 export type Answers = Record<string, object>;
 
-export async function answersOf({ apiUrl }: RunningStack, token: string, paths: string[]): Promise<Answers> {
+export async function answersOf({ apiUrl }: { apiUrl: string }, token: string, paths: string[]): Promise<Answers> {
   const answers: Answers = {};
   for (const path of paths) {
     const reply = await fetch(apiUrl + path, {
@@ -34,3 +32,12 @@ export async function answersOf({ apiUrl }: RunningStack, token: string, paths: 
   }
   return answers;
 }
+
+/** When a prediction was made, by the wall clock. */
+const MADE_AT = ["forecast_generated", "prediction_timestamp"];
+
+/** What a release answered, as it is to be answered now: with the changelog's new names, and no times of making. */
+export const asOfNow = (answers: Answers): Answers =>
+  JSON.parse(JSON.stringify(answers).replaceAll('"cases":', '"examples":'), (name, value) =>
+    MADE_AT.includes(name) ? undefined : value,
+  );

@@ -6,6 +6,7 @@ import { panels } from "./panels.ts";
 import { placeTypes } from "./place-types.ts";
 import { retiredVersions } from "./retired-versions.ts";
 import { settingsMarks } from "./settings-marks.ts";
+import { speedHorizons } from "./speed-horizons.ts";
 
 export const STORE_FORMAT = 3;
 
@@ -17,6 +18,7 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     placeTypes,
     retiredVersions,
     conformalFactors,
+    speedHorizons,
     settingsMarks,
     // It runs this release's own code, so it stays last.
     panels,

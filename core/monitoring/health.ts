@@ -15,8 +15,8 @@ export interface DayScore {
   examples: number;
   error: number | null;
   /** The absolute errors over the actual values, in percent, which a change of prices does not move. */
-  wape?: number | null;
-  /** What the version's validation led us to expect. Days that the first release scored lack these, and `wape`. */
+  wape: number | null;
+  /** What the version's validation led us to expect. Absent where its record could not be found. */
   validated?: { error: number | undefined; bias: number | undefined };
   baseline_error: number | null;
   /** The share of the baseline's error that the model removes. */

@@ -51,7 +51,9 @@ async function refresh(dataset: string, services: Services): Promise<void> {
         predictor: predictor.name,
         reason: error.message,
       });
-      await retrain("unusable");
+      // A training that has begun will replace it.
+      if (!Object.hasOwn((await readRun(stores.catalog, dataset))?.taken ?? {}, predictor.name))
+        await retrain("unusable");
     };
     await sharingHistory(services, async (sharing) => {
       if (adapts) await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);

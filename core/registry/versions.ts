@@ -43,7 +43,7 @@ export interface VersionSummary extends ModelId {
     time_zone: string;
     places: PlaceKind | null;
   };
-  /** Absent from the first release's versions, which were all contests. */
+  /** Absent where it was not recorded. No refit goes on from such a version. */
   training?: Training;
   /** Why it can no longer serve. An upgrade sets it, and nothing else of the version changes. */
   retired?: string | undefined;

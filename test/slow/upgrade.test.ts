@@ -2,6 +2,7 @@
 import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import type { Invocation } from "../../core/local/host.ts";
 import { expandStore, finishUpgrade, sweepUpgrade } from "../../core/migrations/upgrade.ts";
@@ -18,6 +19,9 @@ import { answersApartFrom, expectAnswers, storedAnswers } from "./upgrade/upgrad
 const PATHS = { forecast: "/predictions/all", demand: "/demand", fare: QUOTES };
 const RETIRED = { fce2db4: ["forecast", "demand"], "15c3dd1": [] };
 const TRIPS_ZONE = { fce2db4: "America/New_York", "15c3dd1": "America/Chicago" };
+
+const jsonOf = (key: string, bytes: Uint8Array) =>
+  JSON.parse(String(key.endsWith(".gz") ? gunzipSync(bytes) : Buffer.from(bytes)));
 
 const stateOf = ({ host }: TestHost) => {
   const items = async (table: string) => Object.values(host.state[table]).flatMap(Object.values);
@@ -68,8 +72,7 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
     for (const { bucket, key, body } of fixture.store.objects) {
       const now = await home.host.services.stores[bucket].get(key);
       expect(now, key).toBeDefined();
-      if (/\/models\//.test(key) && !now.equals(body))
-        expect(JSON.parse(now), key).toMatchObject(JSON.parse(Buffer.from(body)));
+      if (/\/models\//.test(key) && !now.equals(body)) expect(jsonOf(key, now), key).toMatchObject(jsonOf(key, body));
     }
   });
 

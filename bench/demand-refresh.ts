@@ -5,6 +5,7 @@ import { startLocalFitter } from "../cli/fitter.ts";
 import { figure, print } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import { loadModel } from "../core/learning/bundle.ts";
+import { fitsOf } from "../core/learning/estimate.ts";
 import { matrixFor } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
@@ -48,7 +49,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
   await using opened = new AsyncDisposableStack();
   const runs: (() => Promise<unknown>)[] = [];
   for (const { targetModel, examples } of (await refreshOf(DEMAND, history, model))!.predicted) {
-    for (const { file, features } of final.target_models[targetModel.name]!.members ?? []) {
+    for (const { file, features } of fitsOf(final.target_models[targetModel.name]!)) {
       const [graph, matrix] = [
         opened.use(await openGraph((await lake.get(FOLDER + file))!)),
         matrixFor(examples, features),

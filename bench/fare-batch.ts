@@ -8,6 +8,7 @@ import { figure, print, table } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import { readTripsToScore } from "../core/intake/trips-to-score.ts";
 import { type Bundle, loadModel } from "../core/learning/bundle.ts";
+import { fitsOf } from "../core/learning/estimate.ts";
 import type { Examples } from "../core/learning/examples.ts";
 import { fitPart } from "../core/learning/fit-part.ts";
 import { openGraph } from "../core/learning/runtime.ts";
@@ -40,11 +41,9 @@ async function timed(work: () => Promise<void>): Promise<Timing> {
 
 /** The two graphs that a trip with a distance and a duration goes through, on a matrix that is ready. */
 async function runBare(lake: Lake, bundle: Bundle, examples: Examples, rows: number): Promise<Timing> {
-  const { members, errorScaleModel } = bundle.target_models.duration!;
-  if (!members) throw new Error("The baseline won, so there is no model to time.");
-  const graphs = await Promise.all(
-    [...members, errorScaleModel!].map(async ({ file }) => openGraph((await lake.get(file))!)),
-  );
+  const fits = fitsOf(bundle.target_models.duration!);
+  if (fits.length === 0) throw new Error("The baseline won, so there is no model to time.");
+  const graphs = await Promise.all(fits.map(async ({ file }) => openGraph((await lake.get(file))!)));
   const width = examples.names.length;
   return await timed(async () => {
     for (let done = 0; done < rows; done += examples.count) {

@@ -9,6 +9,7 @@ import { note } from "../cli/terminal/output.ts";
 import { parseSettings } from "../core/config/settings.ts";
 import { parseReadingEvents } from "../core/intake/events.ts";
 import { loadModel } from "../core/learning/bundle.ts";
+import { fitsOf } from "../core/learning/estimate.ts";
 import { type Examples, matrixFor } from "../core/learning/examples.ts";
 import { fitPart, joinParts, partsOf } from "../core/learning/fit-part.ts";
 import type { Model, TargetModel } from "../core/learning/model.ts";
@@ -58,9 +59,9 @@ const bundle = joinParts(parts).final;
 await using model = await loadModel(lake, "", bundle, "bench");
 
 const graphs: { targetModel: string; features: readonly string[]; graph: Graph }[] = [];
-for (const [targetModel, { members, errorScaleModel }] of Object.entries(bundle.target_models)) {
-  if (!members || !errorScaleModel) throw new Error(`The baseline won ${targetModel}, so there is no model to time.`);
-  for (const { file, features } of [...members, errorScaleModel]) {
+for (const [targetModel, fitted] of Object.entries(bundle.target_models)) {
+  if (!fitted.errorScaleModel) throw new Error(`The baseline won ${targetModel}, so there is no model to time.`);
+  for (const { file, features } of fitsOf(fitted)) {
     graphs.push({ targetModel, features, graph: cleaning.use(await openGraph((await lake.get(file))!)) });
   }
 }

@@ -40,7 +40,8 @@ class Quotes:
         statistics = json.loads(gzip.decompress((folder / bundle["statistics_file"]).read_bytes()))
         self.features = Features(statistics, json.loads((folder / "filed-days.json").read_bytes()))
         self.calibration = fitted["calibration"]
-        self.graphs = [open_graph(folder / graph["file"]) for graph in (*fitted["members"], fitted["errorScaleModel"])]
+        fits = (fitted["members"][0]["fit"], fitted["errorScaleModel"])
+        self.graphs = [open_graph(folder / graph["file"]) for graph in fits]
         self.inputs = [graph.get_inputs()[0].name for graph in self.graphs]
 
     def reach(self, stratum: int, error_scale: float) -> list[float]:

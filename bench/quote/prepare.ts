@@ -4,7 +4,7 @@ import { startLocalFitter } from "../../cli/fitter.ts";
 import { newToken } from "../../core/api/tokens.ts";
 import { parseSettings } from "../../core/config/settings.ts";
 import { loadModel } from "../../core/learning/bundle.ts";
-import { combineOutputs } from "../../core/learning/estimate.ts";
+import { within } from "../../core/learning/ensemble.ts";
 import { collectExamples, matrixFor } from "../../core/learning/examples.ts";
 import { fitPart } from "../../core/learning/fit-part.ts";
 import { lakeOfFiles } from "../../core/local/files.ts";
@@ -68,9 +68,10 @@ export async function prepareQuotes(paths: string[], folder: string): Promise<Pr
     folder: models,
   });
   await putJson(lake, models + BUNDLE_FILES.final, final);
-  const { members, neutral } = final.target_models[targetModel.name]!;
-  if (members?.length !== 1) throw new Error("No single model won on these files, so there is none to give MLflow.");
-  const { file, features, weight } = members[0]!;
+  const { members } = final.target_models[targetModel.name]!;
+  if (members.length !== 1 || !members[0]!.fit)
+    throw new Error("No single model won on these files, so there is none to give MLflow.");
+  const { file, features } = members[0]!.fit;
 
   const tables = { catalog: {}, online: {}, token: newToken() };
   const data = { rows: 0, places: history.places, time_zone: history.timeZone };
@@ -103,7 +104,7 @@ export async function prepareQuotes(paths: string[], folder: string): Promise<Pr
       trip: JSON.stringify({ inputs: [record] }),
       // Python reads NaN, which JSON.stringify would not write.
       features: `{"inputs": [[${matrixFor(examples, features).join(", ")}]]}`,
-      fareOf: (output) => combineOutputs(targetModel, examples, neutral, [{ weight, output: [output] }])[0]!,
+      fareOf: (output) => within(examples.offset[0]! + examples.scale[0]! * output, targetModel.bounds),
     };
   });
   return { token: tables.token, models, onnx: join(folder, models, file), tables, questions };

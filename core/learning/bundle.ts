@@ -1,10 +1,10 @@
 import { crc32, gunzipSync } from "node:zlib";
 import { messageOf, UnusableModelError } from "../errors.ts";
 import type { Lake } from "../stores/lake.ts";
-import { baselineTargetModel, estimate, type FittedTargetModel, type GraphFile } from "./estimate.ts";
-import { assertSameFeatures } from "./feature-definitions.ts";
+import { baselineTargetModel, estimate, type FittedTargetModel, fitsOf } from "./estimate.ts";
+import { assertStillDefined } from "./feature-definitions.ts";
+import { fitFiles, type StoredFit } from "./fit-files.ts";
 import type { Model, TargetModel } from "./model.ts";
-import { type Graph, openGraph } from "./runtime.ts";
 
 export const BUNDLE_FORMAT = 3;
 
@@ -21,15 +21,11 @@ export interface Bundle {
   extras: Record<string, unknown>;
 }
 
-const graphFilesOf = (bundle: Bundle): GraphFile[] =>
-  Object.values(bundle.target_models).flatMap(({ members, errorScaleModel }) => [
-    ...(members ?? []),
-    ...(errorScaleModel ? [errorScaleModel] : []),
-  ]);
+const storedFits = (bundle: Bundle): StoredFit[] => Object.values(bundle.target_models).flatMap(fitsOf);
 
 export const filesOf = (bundle: Bundle): string[] => [
   bundle.statistics_file,
-  ...graphFilesOf(bundle).map(({ file }) => file),
+  ...storedFits(bundle).map(({ file }) => file),
 ];
 
 export interface LoadedModel<Statistics = unknown> extends Model<Statistics>, AsyncDisposable {}
@@ -45,17 +41,14 @@ export async function readStored<Value>(lake: Lake, key: string, parse: (bytes: 
   }
 }
 
-function readGraph(lake: Lake, folder: string, graph: GraphFile): Promise<[string, Buffer]> {
-  return readStored(lake, folder + graph.file, (bytes) => {
-    if (crc32(bytes) !== graph.crc32) throw new Error("its checksum is not the one recorded.");
-    return [graph.file, bytes];
+function readFit(lake: Lake, folder: string, fit: StoredFit): Promise<[string, Buffer]> {
+  return readStored(lake, folder + fit.file, (bytes) => {
+    if (crc32(bytes) !== fit.crc32) throw new Error("its checksum is not the one recorded.");
+    return [fit.file, bytes];
   });
 }
 
-/**
- * Checks every file at once, so that a damaged one is found here and not in the middle of serving. A graph is opened
- * when it is first needed, which keeps a cold start short.
- */
+/** Checks every file at once, so that a damaged one is found here and not in the middle of serving. */
 export async function loadModel<Statistics>(
   lake: Lake,
   folder: string,
@@ -70,20 +63,14 @@ export async function loadModel<Statistics>(
     readStored<Statistics>(lake, folder + bundle.statistics_file, (bytes) =>
       JSON.parse(gunzipSync(bytes).toString("utf8")),
     ),
-    ...graphFilesOf(bundle).map((graph) => readGraph(lake, folder, graph)),
+    ...storedFits(bundle).map((fit) => readFit(lake, folder, fit)),
   ]);
-  const files = new Map(stored);
-  const graphs = new Map<string, Promise<Graph>>();
-  const graphOf = (file: string): Promise<Graph> => {
-    if (!graphs.has(file)) graphs.set(file, openGraph(files.get(file)!));
-    files.delete(file);
-    return graphs.get(file)!;
-  };
+  const files = fitFiles(stored);
   const checked = new Set<string>();
   const fittedFor = (targetModel: TargetModel): FittedTargetModel => {
     const { name } = targetModel;
     const own = bundle.target_models[name];
-    if (own && !checked.has(name)) assertSameFeatures(own, targetModel, version);
+    if (own && !checked.has(name)) assertStillDefined(own, targetModel, version);
     checked.add(name);
     return own ?? baselineTargetModel(bundle.level);
   };
@@ -98,12 +85,7 @@ export async function loadModel<Statistics>(
     withFactors,
     assertServes: fittedFor,
     predict: async (targetModel, examples) =>
-      estimate(targetModel, fittedFor(targetModel), examples, graphOf, conformalFactor(targetModel)),
+      estimate(targetModel, fittedFor(targetModel), examples, files, conformalFactor(targetModel)),
   });
-  return {
-    ...withFactors(() => 1),
-    async [Symbol.asyncDispose]() {
-      await Promise.allSettled([...graphs.values()].map(async (graph) => (await graph)[Symbol.asyncDispose]()));
-    },
-  };
+  return { ...withFactors(() => 1), [Symbol.asyncDispose]: files[Symbol.asyncDispose] };
 }

@@ -1,4 +1,4 @@
-import type { QuantileTable } from "./quantiles.ts";
+import { interpolated, type QuantileTable } from "./quantiles.ts";
 import { sortedBy, sortedNumbers } from "./sorting.ts";
 
 /** Where errors fell, in units of the error scale, among the examples whose scale was near `errorScale`. */
@@ -16,6 +16,8 @@ export interface Calibration {
   strata: Record<number, Band[]>;
   /** For a target model that has a `support`. */
   quantiles?: QuantileTable | undefined;
+  /** For examples whose members gave quantiles of their own: the same, of the errors beyond those. */
+  beyondOwn?: Calibration | undefined;
 }
 
 export interface Residual {
@@ -26,7 +28,17 @@ export interface Residual {
   stratum: number;
   /** Residuals of one episode, such as a jam, count as one. Each is its own, if absent. */
   episode?: string | undefined;
+  /** At each of LEVELS: how far from the prediction the members' own quantiles already reach. */
+  deviations?: number[] | undefined;
 }
+
+const NO_TAILS = { below: 0, above: 0 };
+
+/** The deviations at the ends of an interval. */
+export const tailsOf = (deviations: Residual["deviations"], level: number): typeof NO_TAILS =>
+  deviations
+    ? { below: interpolated(deviations, (1 - level) / 2), above: interpolated(deviations, (1 + level) / 2) }
+    : NO_TAILS;
 
 // A 2.5% tail needs 40 examples to be seen at all, and some hundreds to be steady.
 export const FEWEST = 40;
@@ -37,16 +49,24 @@ const HARDEST_FOR_CONFIDENCE = 1000;
 
 /** The share within the tolerance is taken over `alike`, which holds the band and may hold more. */
 function bandOf(residuals: Residual[], alike: Residual[], level: number, tolerance: number | undefined): Band {
-  const scores = sortedNumbers(residuals, ({ error, errorScale }) => error / errorScale);
+  const scoresBeyond = (end: keyof typeof NO_TAILS): Float64Array =>
+    sortedNumbers(
+      residuals,
+      ({ error, errorScale, deviations }) => (error - tailsOf(deviations, level)[end]) / errorScale,
+    );
+  const hasOwn = residuals[0]!.deviations !== undefined;
+  const scores = scoresBeyond("below");
   // The finite-sample correction is for independent errors, so it is taken over episodes.
   const episodes = residuals[0]!.episode ? new Set(residuals.map(({ episode }) => episode)).size : residuals.length;
   const outside = Math.floor(
     (Math.max(0, Math.floor(((episodes + 1) * (1 - level)) / 2) - 1) * scores.length) / episodes,
   );
+  const [lower, upper] = [scores[outside]!, (hasOwn ? scoresBeyond("above") : scores).at(-1 - outside)!];
   return {
     errorScale: residuals[residuals.length >> 1]!.errorScale,
-    lower: Math.min(0, scores[outside]!),
-    upper: Math.max(0, scores[scores.length - 1 - outside]!),
+    // An interval holds its point. Own quantiles may reach too far, and are then drawn in.
+    lower: hasOwn ? lower : Math.min(0, lower),
+    upper: hasOwn ? upper : Math.max(0, upper),
     within:
       tolerance === undefined ? null : alike.filter(({ error }) => Math.abs(error) <= tolerance).length / alike.length,
   };

@@ -28,13 +28,21 @@ function binsOf(sorted: Residual[]): Bin[] {
   const count = Math.max(1, Math.min(BINS.most, Math.floor(sorted.length / BINS.fewest)));
   return Array.from({ length: count }, (_, at) => {
     const own = sorted.slice(Math.floor((at * sorted.length) / count), Math.floor(((at + 1) * sorted.length) / count));
-    const scores = sortedNumbers(own, ({ error, errorScale, prediction }) => (error - bias * prediction) / errorScale);
-    const chance = (scores[scores.length >> 1]! * SKEW_PRIOR) / (sorted.length + SKEW_PRIOR);
+    const scoresAt = (at: number): Float64Array =>
+      sortedNumbers(
+        own,
+        ({ error, errorScale, prediction, deviations }) =>
+          (error - bias * prediction - (deviations?.[at] ?? 0)) / errorScale,
+      );
+    const middle = scoresAt(MEDIAN);
+    const quantileAt = (level: number, at: number): number =>
+      (own[0]!.deviations ? scoresAt(at) : middle)[Math.floor(level * own.length)]!;
+    const chance = (middle[middle.length >> 1]! * SKEW_PRIOR) / (sorted.length + SKEW_PRIOR);
     const short = (value: number): number => Number(value.toPrecision(4));
     return {
       mean: short(own[own.length >> 1]!.prediction),
       zeros: short(own.filter(({ error, prediction }) => error + prediction < 1e-9).length / own.length),
-      scores: LEVELS.map((level) => short(scores[Math.floor(level * scores.length)]! - chance)),
+      scores: LEVELS.map((level, at) => short(quantileAt(level, at) - chance)),
     };
   });
 }
@@ -64,19 +72,25 @@ function binFor(bins: Bin[], mean: number): Bin {
 export function distributionOf({ targetModel, examples, estimates }: Predicted, row: number): Distribution {
   const [mean, lower, upper] = [estimates.point[row]!, estimates.lower[row]!, estimates.upper[row]!];
   const { support = "amounts", intervalFactor = 1 } = targetModel;
-  const { table, level, errorScales, factors } = estimates.shape!;
+  const { calibration, level, own, errorScales, factors } = estimates.shape!;
+  const deviations = own?.[row]?.deviations;
+  const table = (deviations ? calibration.beyondOwn : calibration)?.quantiles;
   if (!table) return { mean, lower, upper, grid: assumedGrid(mean, lower, upper, level, support) };
 
   const bin = binFor(table.strata[examples.stratum[row]!] ?? table.pooled, mean);
   const isCount = support === "counts";
   // No count is less often zero than a Poisson one of the same mean. That tells where validation had none so small.
   const zeros = isCount && mean < bin.mean ? Math.max(bin.zeros, Math.exp(-mean)) : bin.zeros;
-  const [centre, tail] = [bin.scores[MEDIAN]!, (1 - level) / 2 + 1e-9];
+  // Each level is calibrated by itself, so the sums may cross.
+  const scores = deviations
+    ? bin.scores.map((score, at) => score + deviations[at]! / errorScales[row]!).sort((a, b) => a - b)
+    : bin.scores;
+  const [centre, tail] = [scores[MEDIAN]!, (1 - level) / 2 + 1e-9];
   const [outer, inner] = [factors[row]!, Math.min(factors[row]!, factors[row]! ** INNER_STRETCH)];
   const ends = { lower, upper };
   const grid = LEVELS.map((each, at) => {
     const stretch = intervalFactor * (each < 0.1 || each > 0.9 ? outer : inner);
-    const score = centre + stretch * (bin.scores[at]! - centre);
+    const score = centre + stretch * (scores[at]! - centre);
     const value = each <= zeros ? 0 : Math.max(0, mean + score * errorScales[row]!);
     if (each <= tail) return hundredths(Math.min(value, lower));
     if (each >= 1 - tail) return hundredths(Math.max(value, upper));

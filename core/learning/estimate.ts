@@ -1,148 +1,65 @@
+// Serving a fitted target model: its members predict, the ensemble weighs them, and calibration gives the intervals.
 import { scaleInterval } from "./adaptive-conformal.ts";
-import { bandFor, type Calibration, type Residual } from "./calibration.ts";
-import { type Examples, matrixFor } from "./examples.ts";
+import type { Calibration } from "./calibration.ts";
+import { errorScalesOf, withIntervals } from "./conformal.ts";
+import { type Combined, combine, forecasterOfKind, type Weighted } from "./ensemble.ts";
+import type { Examples } from "./examples.ts";
+import type { FitFiles, StoredFit } from "./fit-files.ts";
+import { BASELINE } from "./forecaster.ts";
 import type { Estimates, TargetModel } from "./model.ts";
-import type { Graph } from "./runtime.ts";
 
-export interface GraphFile {
-  file: string;
-  /** Of the file's bytes. */
-  crc32: number;
-  features: readonly string[];
+/** One forecaster of an ensemble, as it is stored. */
+export interface Member {
+  kind: string;
+  weight: number;
+  fit?: StoredFit | undefined;
 }
 
-/** All that is stored of one target model, beside its ONNX files. */
+/** All that is stored of one target model, beside its files. */
 export interface FittedTargetModel {
-  /** Null where the simple baseline serves. */
-  members: (GraphFile & { weight: number })[] | null;
-  neutral: number;
-  errorScaleModel: GraphFile | null;
+  members: Member[];
+  errorScaleModel: StoredFit | null;
   level: number;
   calibration: Calibration;
   /** That of the features that it was fitted on; 1 if absent. */
   revision?: number | undefined;
 }
 
-export type GraphOf = (file: string) => Promise<Graph>;
-
 export const baselineTargetModel = (
   level: number,
   calibration: Calibration = { pooled: [], strata: {} },
-): FittedTargetModel => ({
-  members: null,
-  neutral: 0,
-  errorScaleModel: null,
-  level,
-  calibration,
-});
+): FittedTargetModel => ({ members: [{ kind: BASELINE.name, weight: 1 }], errorScaleModel: null, level, calibration });
 
-async function runGraph({ file, features }: GraphFile, examples: Examples, graphOf: GraphOf): Promise<Float32Array> {
-  return (await graphOf(file)).run(matrixFor(examples, features), features.length);
-}
+export const fitsOf = ({ members, errorScaleModel }: FittedTargetModel): StoredFit[] =>
+  [...members.map(({ fit }) => fit), errorScaleModel].flatMap((fit) => fit ?? []);
 
-const within = (value: number, [least, most]: [number, number]): number => Math.min(most, Math.max(least, value));
-
-/** Point predictions from the candidates' outputs, or with null from the baseline. */
-export function combineOutputs(
+export async function forecastOf(
   targetModel: TargetModel,
+  members: Member[],
   examples: Examples,
-  neutral: number,
-  outputs: { weight: number; output: ArrayLike<number> }[] | null,
-): Float64Array {
-  const points = new Float64Array(examples.count);
-  for (let row = 0; row < examples.count; row++) {
-    let combined = neutral;
-    if (outputs) for (const { weight, output } of outputs) combined += weight * (output[row]! - neutral);
-    points[row] = within(
-      outputs ? examples.offset[row]! + examples.scale[row]! * combined : examples.baseline[row]!,
-      targetModel.bounds,
-    );
+  files: FitFiles,
+): Promise<Combined> {
+  const forecasts: Weighted[] = [];
+  for (const { kind, weight, fit } of members) {
+    const forecast = await forecasterOfKind(targetModel, kind)!.predict(examples, fit && files.read(fit));
+    forecasts.push({ weight, forecast });
   }
-  return points;
-}
-
-export async function pointsOf(
-  targetModel: TargetModel,
-  { members, neutral }: Pick<FittedTargetModel, "members" | "neutral">,
-  examples: Examples,
-  graphOf: GraphOf,
-): Promise<Float64Array> {
-  const outputs = [];
-  for (const member of members ?? [])
-    outputs.push({ weight: member.weight, output: await runGraph(member, examples, graphOf) });
-  return combineOutputs(targetModel, examples, neutral, members && outputs);
-}
-
-const LEAST_ERROR_SCALE = 1e-6;
-const LEAST_SCALE_FACTOR = 0.02;
-
-export async function errorScalesOf(
-  targetModel: TargetModel,
-  errorScaleModel: GraphFile | null,
-  examples: Examples,
-  points: Float64Array,
-  graphOf: GraphOf,
-): Promise<Float64Array> {
-  const factors = errorScaleModel && (await runGraph(errorScaleModel, examples, graphOf));
-  const errorScales = new Float64Array(examples.count);
-  for (let row = 0; row < examples.count; row++) {
-    const factor = factors ? Math.max(LEAST_SCALE_FACTOR, factors[row]!) : 1;
-    errorScales[row] = Math.max(LEAST_ERROR_SCALE, targetModel.errorScale(points[row]!, examples, row) * factor);
-  }
-  return errorScales;
-}
-
-export function residualsOf(
-  { episodeLength }: TargetModel,
-  examples: Examples,
-  points: Float64Array,
-  errorScales: Float64Array,
-  rows: number[],
-): Residual[] {
-  return rows.map((row) => ({
-    error: examples.actual[row]! - points[row]!,
-    prediction: points[row]!,
-    errorScale: errorScales[row]!,
-    stratum: examples.stratum[row]!,
-    episode: episodeLength ? `${examples.place[row]} ${Math.floor(examples.time[row]! / episodeLength)}` : undefined,
-  }));
-}
-
-export function withIntervals(
-  targetModel: TargetModel,
-  { calibration, level, members }: FittedTargetModel,
-  examples: Examples,
-  point: Float64Array,
-  errorScales: Float64Array,
-): Estimates {
-  const [lower, upper, confidence] = [
-    new Float64Array(examples.count),
-    new Float64Array(examples.count),
-    new Float64Array(examples.count),
-  ];
-  const factor = targetModel.intervalFactor ?? 1;
-  for (let row = 0; row < examples.count; row++) {
-    const errorScale = errorScales[row]!;
-    const band = bandFor(calibration, examples.stratum[row]!, errorScale, level, targetModel.tolerance);
-    lower[row] = within(point[row]! + band.lower * errorScale * factor, targetModel.bounds);
-    upper[row] = within(point[row]! + band.upper * errorScale * factor, targetModel.bounds);
-    confidence[row] = band.within ?? Number.NaN;
-  }
-  if (!targetModel.support) return { point, lower, upper, confidence };
-  const shape = { table: calibration.quantiles, level, errorScales, factors: point.map(() => 1) };
-  return { point, lower, upper, confidence, shape, isBaseline: members === null };
+  return combine(targetModel, examples, forecasts);
 }
 
 export async function estimate(
   targetModel: TargetModel,
   fitted: FittedTargetModel,
   examples: Examples,
-  graphOf: GraphOf,
+  files: FitFiles,
   conformalFactor = 1,
 ): Promise<Estimates> {
-  const points = await pointsOf(targetModel, fitted, examples, graphOf);
-  const errorScales = await errorScalesOf(targetModel, fitted.errorScaleModel, examples, points, graphOf);
-  const estimates = withIntervals(targetModel, fitted, examples, points, errorScales);
+  const { members, errorScaleModel } = fitted;
+  const combined = await forecastOf(targetModel, members, examples, files);
+  const model = errorScaleModel && files.read(errorScaleModel);
+  const errorScales = await errorScalesOf(targetModel, model, examples, combined.point);
+  const estimates = withIntervals(targetModel, fitted, examples, { ...combined, errorScales });
+  if (estimates.shape) estimates.isBaseline = members.length === 1 && members[0]!.kind === BASELINE.name;
   for (let row = 0; row < examples.count; row++) scaleInterval(estimates, row, conformalFactor, targetModel.bounds);
   return estimates;
 }

@@ -1,19 +1,9 @@
 import type { History } from "../panel/history.ts";
-import type { Span } from "../time/clock.ts";
 import { type Examples, filterExamples } from "./examples.ts";
+import type { ExampleSource } from "./forecaster.ts";
 import type { Learner, Thinning } from "./learner.ts";
 import type { TargetModel, Validation } from "./model.ts";
 import { ENOUGH_EXAMPLES } from "./predict-span.ts";
-
-/** Where one target model's examples come from. */
-export interface ExampleSource {
-  /** To fit on: from the validation's `fitFrom`, with statistics from before `until` too. */
-  before(until: number, pool?: string): Promise<Examples>;
-  /** The same, for a fit that has seen those before `seenUntil`. Only `seenShare` of those may be left. */
-  toResume(seenUntil: number, until: number, pool?: string): Promise<{ examples: Examples; seenShare: number }>;
-  /** To score on, with statistics from before the window. */
-  within(window: Span): Promise<Examples>;
-}
 
 /** Over the most, thinning would save too little. */
 const SEEN_SHARE = { least: 0.15, most: 0.5 };

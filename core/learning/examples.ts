@@ -48,6 +48,9 @@ export interface Examples extends NumberColumns {
   place: string[];
 }
 
+/** What a predictor made examples from, for its forecasters that read more than features. The examples stay plain data. */
+export const madeFrom = new WeakMap<Examples, unknown>();
+
 function emptyExamples(names: readonly string[], room: number): Examples {
   // One buffer, since a quote makes these for a single example and each allocation counts.
   const numbers = new Float64Array(COLUMNS.length * room);
@@ -133,6 +136,7 @@ export function rowsWhere(examples: Examples, keep: (row: number) => boolean): n
 export function pickExamples(examples: Examples, rows: number[]): Examples {
   const width = examples.names.length;
   const picked = { ...emptyExamples(examples.names, rows.length), count: rows.length };
+  madeFrom.set(picked, madeFrom.get(examples));
   picked.place = rows.map((row) => examples.place[row]!);
   for (const name of COLUMNS) {
     const [from, to] = [examples[name], picked[name]];

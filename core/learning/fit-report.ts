@@ -1,7 +1,8 @@
 import type { Span } from "../time/clock.ts";
-import type { GraphFile } from "./estimate.ts";
 import { type Examples, featureOf } from "./examples.ts";
-import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
+import type { StoredFit } from "./fit-files.ts";
+import type { Fit } from "./forecaster.ts";
+import type { Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
 import { type Scores, scoresOf } from "./scores.ts";
 
 export interface Loss {
@@ -15,7 +16,7 @@ export interface FitReport {
   target: string;
   metric: TargetModel["metric"];
   features: readonly string[];
-  candidates: Candidate[];
+  candidates: TargetModel["candidates"];
   losses: Loss[];
   /** Null is the baseline. */
   chosen: Ensemble | null;
@@ -28,7 +29,19 @@ export interface FitReport {
   watched: Record<string, number[]>;
   /** A contest's files for later refits: by candidate its validation fit, with the end of what that saw. */
   checkpoints?: Record<string, { file: string; crc32: number; until: number }>;
-  error_scale_model?: GraphFile | null;
+  error_scale_model?: StoredFit | null;
+}
+
+/** Each feature's share, over the members that have any. */
+export function importancesOf(members: { weight: number; fit: Fit | undefined }[]): FitReport["importances"] {
+  const fitted = members.filter(({ fit }) => fit?.importances);
+  const total = fitted.reduce((sum, { weight }) => sum + weight, 0);
+  const shares: FitReport["importances"] = {};
+  for (const { weight, fit } of fitted) {
+    for (const [at, feature] of fit!.features.entries())
+      shares[feature] = (shares[feature] ?? 0) + (fit!.importances![at]! * weight) / total;
+  }
+  return shares;
 }
 
 function percentilesOf(examples: Examples, feature: string): number[] {

@@ -1,26 +1,15 @@
-import { crc32 } from "node:zlib";
-import { type Calibration, calibrate, type Residual } from "./calibration.ts";
-import { coldFit, compete, meanRounds } from "./compete.ts";
-import { calibrateQuantiles } from "./distribution.ts";
-import {
-  baselineTargetModel,
-  combineOutputs,
-  errorScalesOf,
-  type FittedTargetModel,
-  type GraphFile,
-  type GraphOf,
-  pointsOf,
-  residualsOf,
-  withIntervals,
-} from "./estimate.ts";
-import type { ExampleSource } from "./example-source.ts";
-import { type Examples, rowsWhere, sampleEvenly } from "./examples.ts";
-import { describeValidation, type FitReport } from "./fit-report.ts";
-import type { Fitted, Fitter } from "./fitter.ts";
+import { compete } from "./compete.ts";
+import { calibrationOf, errorScalesOf, errorSizes, type Scaled, withIntervals } from "./conformal.ts";
+import { kindOf, weightsOf } from "./ensemble.ts";
+import { baselineTargetModel, type FittedTargetModel, forecastOf, type Member } from "./estimate.ts";
+import { rowsWhere, sampleEvenly } from "./examples.ts";
+import { fitFiles, type StoredFit } from "./fit-files.ts";
+import { describeValidation, type FitReport, importancesOf } from "./fit-report.ts";
+import type { Fitter } from "./fitter.ts";
+import type { ExampleSource, Fit } from "./forecaster.ts";
 import type { LastChoice } from "./last-choice.ts";
-import type { Candidate, Predicted, TargetModel, Validation } from "./model.ts";
-import { type Graph, openGraph } from "./runtime.ts";
-import { warmFit } from "./warm-start.ts";
+import type { Candidate, Ensemble, Predicted, TargetModel, Validation } from "./model.ts";
+import { asFit } from "./regressor.ts";
 
 export interface FitResult {
   /** Fitted and calibrated on everything. */
@@ -33,22 +22,7 @@ export interface FitResult {
   validated: { final: Predicted; baseline: Predicted };
 }
 
-/** The same features, with the size of each error, in units of the target model's rough scale, as the target. */
-async function errorSizes(
-  targetModel: TargetModel,
-  members: FittedTargetModel["members"],
-  seen: Examples,
-  graphOf: GraphOf,
-): Promise<Examples> {
-  const points = await pointsOf(targetModel, { members, neutral: targetModel.neutral ?? 0 }, seen, graphOf);
-  const rough = await errorScalesOf(targetModel, null, seen, points, graphOf);
-  const ones = new Float64Array(seen.count).fill(1);
-  // Never quite zero, which a gamma objective refuses.
-  const actual = points.map((point, row) => Math.max(1e-3, Math.abs(seen.actual[row]! - point) / rough[row]!));
-  return { ...seen, actual, offset: new Float64Array(seen.count), scale: ones, weight: ones };
-}
-
-/** Runs the contest, or with `last` refits its choice. Then it calibrates, and fits on everything. */
+/** Runs the contest, or with `last` refits its choice. Then it fits on everything, and calibrates. */
 export async function fitTargetModel(
   targetModel: TargetModel,
   validation: Validation,
@@ -57,112 +31,86 @@ export async function fitTargetModel(
   level: number,
   last?: LastChoice,
 ): Promise<FitResult> {
-  const contest = await compete(targetModel, validation, source, fitter, last);
-  const { examples, losses, winner, points, fits, unfit, eliminated } = contest;
-  const neutral = targetModel.neutral ?? 0;
-  const until = validation.folds.at(-1)?.from ?? validation.gateFrom;
-  const chosen = Object.entries(winner ?? {}).map(([name, weight]) => ({
-    weight,
-    candidate: targetModel.candidates.find((each) => each.name === name)!,
-    validated: fits.get(name)!.at(-1)!,
-  }));
+  const contest = await compete(targetModel, source, { fitter, validation }, last);
+  const { examples, losses, winner, entries, validated, unfit, eliminated } = contest;
+  const chosen = weightsOf(winner).map(([name, weight]) => ({ name, weight, ...entries.get(name)! }));
 
   const files = new Map<string, Uint8Array>();
-  const store = (name: string, bytes: Uint8Array): Omit<GraphFile, "features"> => {
+  await using opened = fitFiles();
+  const store = (name: string, bytes: Uint8Array): Omit<StoredFit, "features"> => {
     files.set(`${targetModel.name}.${name}`, bytes);
-    return { file: `${targetModel.name}.${name}`, crc32: crc32(bytes) };
+    return opened.add(`${targetModel.name}.${name}`, bytes);
   };
   let exportError = 0;
-  const keep = (name: string, fitted: NonNullable<LastChoice["errorScaleModel"]>): GraphFile => {
-    exportError = Math.max(exportError, fitted.exportError);
-    return { ...store(`${name}.onnx`, fitted.onnx), features: fitted.features };
+  const keep = (name: string, fit: Fit): StoredFit => {
+    exportError = Math.max(exportError, fit.exportError ?? 0);
+    return { ...store(`${name}.${fit.extension}`, fit.bytes), features: fit.features };
   };
-  await using opened = new AsyncDisposableStack();
-  const graphOf: GraphOf = async (file): Promise<Graph> => opened.use(await openGraph(files.get(file)!));
-  const validationMembers =
-    winner &&
-    chosen.map(({ candidate, validated, weight }) => ({ ...keep(`${candidate.name}.validation`, validated), weight }));
+  const membersOf = (fits: (Fit | undefined)[], suffix = ""): Member[] =>
+    chosen.map(({ name, weight, forecaster }, at) => ({
+      kind: kindOf(forecaster),
+      weight,
+      fit: fits[at] && keep(name + suffix, fits[at]),
+    }));
+  const validationFits = chosen.map(({ fits }) => fits.at(-1));
+  const validationMembers = membersOf(validationFits, ".validation");
 
-  const fitErrorScale = async (candidate: Candidate): Promise<Fitted> => {
+  const fitErrorScale = async (candidate: Candidate): Promise<Fit> => {
+    const until = validation.folds.at(-1)!.from;
     const seen = sampleEvenly(await source.before(until), candidate.maxExamples);
-    return fitter.fit(candidate, await errorSizes(targetModel, validationMembers, seen, graphOf));
-  };
-  const fitOnEverything = async ({ candidate, validated }: (typeof chosen)[number]): Promise<Fitted> => {
-    const { name, pool } = candidate;
-    const everything = (): Promise<Examples> => source.before(validation.end, pool);
-    if (!validated.checkpoint)
-      return coldFit(fitter, candidate, await everything(), { rounds: meanRounds(fits.get(name)!) });
-    const from = { bytes: validated.checkpoint, until: contest.seenUntil.get(name)! };
-    // On the contest's own data, a refit gives the contest's own model.
-    const hasMovedOn = (last?.checkpoints[name]?.until ?? until) < until;
-    if (!hasMovedOn) return warmFit(fitter, candidate, from, await everything());
-    const { examples: some, seenShare } = await source.toResume(from.until, validation.end, pool);
-    return warmFit(fitter, candidate, from, some, seenShare);
+    const { point } = await forecastOf(targetModel, validationMembers, seen, opened);
+    return asFit(await fitter.fit(candidate, await errorSizes(targetModel, seen, point)), until);
   };
   const [finalFits, errorScaleFit] = await Promise.all([
-    Promise.all(chosen.map(fitOnEverything)),
-    chosen.length > 0 && targetModel.errorScaleModel
+    Promise.all(
+      chosen.map(({ name, forecaster, fits }) =>
+        forecaster.fit?.({ source, until: validation.end, earlier: fits, checkpoint: last?.checkpoints[name] }),
+      ),
+    ),
+    validationFits.some(Boolean) && targetModel.errorScaleModel
       ? (last?.errorScaleModel ?? fitErrorScale(targetModel.errorScaleModel))
       : null,
   ]);
   const errorScaleModel = errorScaleFit && keep("error-scale", errorScaleFit);
 
-  const importances: Record<string, number> = {};
-  const totalWeight = chosen.reduce((sum, { weight }) => sum + weight, 0);
-  const members = chosen.map(({ candidate, weight }, member) => {
-    const fitted = finalFits[member]!;
-    fitted.features.forEach((feature, at) => {
-      importances[feature] = (importances[feature] ?? 0) + (fitted.importances[at]! * weight) / totalWeight;
-    });
-    return { ...keep(candidate.name, fitted), weight };
-  });
-
-  const all = rowsWhere(examples, () => true);
-  const early = rowsWhere(examples, (row) => examples.time[row]! < validation.gateFrom);
-  const errorScales = await errorScalesOf(targetModel, errorScaleModel, examples, points, graphOf);
-  const calibrationOf = (residuals: Residual[]): Calibration => ({
-    ...calibrate(residuals, level, targetModel.tolerance),
-    ...(targetModel.support && { quantiles: calibrateQuantiles(residuals) }),
-  });
-  const calibrated = (rows: number[]): Omit<FittedTargetModel, "members"> => ({
-    neutral,
-    revision: targetModel.revision ?? 1,
-    errorScaleModel,
-    level,
-    calibration: calibrationOf(residualsOf(targetModel, examples, points, errorScales, rows)),
-  });
-  const final = { ...calibrated(all), members: winner && members };
-  const predicted = {
+  const scaled = async (ensemble: Ensemble | null, model: StoredFit | null): Promise<Scaled> => {
+    const combined = validated(ensemble);
+    const errorScales = await errorScalesOf(targetModel, model && opened.read(model), examples, combined.point);
+    return { ...combined, errorScales };
+  };
+  const [ours, simple] = [await scaled(winner, errorScaleModel), await scaled(null, null)];
+  const calibrated = (forecast: Scaled, until: number): Omit<FittedTargetModel, "members" | "errorScaleModel"> => {
+    const rows = rowsWhere(examples, (row) => examples.time[row]! < until);
+    const calibration = calibrationOf(targetModel, examples, forecast, rows, level);
+    return { revision: targetModel.revision ?? 1, level, calibration };
+  };
+  const final = { members: membersOf(finalFits), errorScaleModel, ...calibrated(ours, Infinity) };
+  const baseline = { ...baselineTargetModel(level), ...calibrated(simple, Infinity) };
+  const predictedBy = (fitted: FittedTargetModel, forecast: Scaled): Predicted => ({
     targetModel,
     examples,
-    estimates: withIntervals(targetModel, final, examples, points, errorScales),
-  };
-
-  const simple = combineOutputs(targetModel, examples, neutral, null);
-  const baselineScales = await errorScalesOf(targetModel, null, examples, simple, graphOf);
-  const baseline = baselineTargetModel(
-    level,
-    calibrationOf(residualsOf(targetModel, examples, simple, baselineScales, all)),
-  );
-  const baselineEstimates = withIntervals(targetModel, baseline, examples, simple, baselineScales);
+    estimates: withIntervals(targetModel, fitted, examples, forecast),
+  });
+  const predicted = predictedBy(final, ours);
 
   // Every refit goes on from the contest's own, so that a model does not grow from one refit to the next.
-  const checkpoints = (last ? [] : chosen).flatMap(({ candidate: { name }, validated: { checkpoint } }) =>
-    checkpoint ? [[name, { ...store(`${name}.checkpoint`, checkpoint), until }]] : [],
-  );
+  const checkpoints = (last ? [] : chosen).flatMap(({ name }, at) => {
+    const checkpoint = validationFits[at]?.checkpoint;
+    return checkpoint ? [[name, { ...store(`${name}.checkpoint`, checkpoint.bytes), until: checkpoint.until }]] : [];
+  });
   return {
     final,
-    validationFit: { ...calibrated(early), members: validationMembers },
-    baseline: { ...baseline, revision: final.revision },
+    validationFit: { members: validationMembers, errorScaleModel, ...calibrated(ours, validation.gateFrom) },
+    baseline,
     files,
-    validated: { final: predicted, baseline: { targetModel, examples, estimates: baselineEstimates } },
+    validated: { final: predicted, baseline: predictedBy(baseline, simple) },
     report: {
       ...describeValidation(predicted, validation, level),
       losses,
       chosen: winner,
       unfit,
       eliminated,
-      importances,
+      importances: importancesOf(chosen.map(({ weight }, at) => ({ weight, fit: finalFits[at] }))),
       export_error: exportError,
       checkpoints: Object.fromEntries(checkpoints),
       error_scale_model: errorScaleModel,

@@ -1,9 +1,8 @@
 import { crc32 } from "node:zlib";
 import type { Lake } from "../stores/lake.ts";
 import type { FitReport } from "./fit-report.ts";
-import type { Fitted } from "./fitter.ts";
+import type { Checkpoint, Fit } from "./forecaster.ts";
 import type { Ensemble } from "./model.ts";
-import type { Checkpoint } from "./warm-start.ts";
 
 /** What a refit takes over from the last contest, for one target model. */
 export interface LastChoice {
@@ -11,7 +10,7 @@ export interface LastChoice {
   chosen: Ensemble | null;
   /** By candidate. */
   checkpoints: Record<string, Checkpoint>;
-  errorScaleModel: Pick<Fitted, "onnx" | "features" | "exportError"> | undefined;
+  errorScaleModel: Fit | undefined;
 }
 
 /** A file that is gone or damaged is left out, and what it held is then fitted from scratch. */
@@ -26,7 +25,7 @@ export async function readLastChoice(lake: Lake, folder: string, report: FitRepo
     if (bytes) checkpoints[candidate] = { bytes, until: stored.until };
   }
   const graph = report.error_scale_model;
-  const onnx = graph && (await read(graph));
-  const errorScaleModel = onnx ? { onnx, features: graph.features, exportError: 0 } : undefined;
+  const bytes = graph && (await read(graph));
+  const errorScaleModel = bytes ? { bytes, extension: "onnx", features: graph.features } : undefined;
   return { chosen: report.chosen, checkpoints, errorScaleModel };
 }

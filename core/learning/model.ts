@@ -1,8 +1,10 @@
 import type { Span } from "../time/clock.ts";
+import type { Calibration } from "./calibration.ts";
 import type { Examples } from "./examples.ts";
-import type { QuantileTable, Support } from "./quantiles.ts";
+import type { Forecaster } from "./forecaster.ts";
+import type { OwnQuantiles, Support } from "./quantiles.ts";
 
-/** A model that may be fitted. It learns `(actual - offset) / scale`. */
+/** A regression model, which `regressor` makes a forecaster of. It learns `(actual - offset) / scale`. */
 export interface Candidate {
   name: string;
   /** The last two have absent values imputed, and are standardised, inside the export. */
@@ -24,7 +26,7 @@ export interface Candidate {
   maxExamples?: number;
 }
 
-/** Candidate name to weight. The output is `neutral + sum(weight * (candidate's output - neutral))`. */
+/** Forecasters' names to weights. What they leave of 1 goes to the uncorrected forecast. */
 export type Ensemble = Record<string, number>;
 
 export type ExampleTest = (examples: Examples, row: number) => boolean;
@@ -51,7 +53,7 @@ export interface TargetModel {
    * ends, and what its `horizon` counts.
    */
   timing?: { period: number; step: number; horizonUnit: number };
-  candidates: Candidate[];
+  candidates: (Candidate | Forecaster)[];
   /** What validation chooses among, beside the baseline; the first wins a tie. By default, each candidate alone. */
   ensembles?: Ensemble[];
   /**
@@ -59,7 +61,7 @@ export interface TargetModel {
    * The first of `ensembles` then stands, unless another is better by a standard error.
    */
   blockLength?: number;
-  /** The output that means "no correction": 0 by default, 1 for a ratio. */
+  /** A regression model's output that means "no correction": 0 by default, 1 for a ratio. */
   neutral?: number;
   /** The error that is reported and gated on. */
   metric: "wape" | "mae" | "rmse";
@@ -111,7 +113,13 @@ export interface Estimates {
   /** NaN for a target model with no tolerance. */
   confidence: Float64Array;
   /** What `distributionOf` needs, for a target model that has a `support`. `factors` are the conformal ones. */
-  shape?: { table: QuantileTable | undefined; level: number; errorScales: Float64Array; factors: Float64Array };
+  shape?: {
+    own?: (OwnQuantiles | undefined)[] | undefined;
+    calibration: Calibration;
+    level: number;
+    errorScales: Float64Array;
+    factors: Float64Array;
+  };
   /** Set beside `shape` where the simple baseline gave the points. */
   isBaseline?: boolean;
 }

@@ -16,6 +16,14 @@ export interface Distribution {
   grid: number[];
 }
 
+/** What an ensemble's members that have quantiles of their own say of one example. */
+export interface OwnQuantiles {
+  /** Their share of the weight. */
+  share: number;
+  /** At each of LEVELS: each one's quantile less its mean, times its share, summed. */
+  deviations: number[];
+}
+
 /** The examples whose prediction was near `mean`. Small counts are skewed, each size in its own way. */
 export interface Bin {
   mean: number;
@@ -33,14 +41,17 @@ export interface QuantileTable {
 const logit = (level: number): number => Math.log(level / (1 - level));
 export const hundredths = (value: number): number => Math.round(100 * value) / 100;
 
-/** Linear in the logit of the level, which is exact for a logistic distribution. */
+/** Linear in the logit of the level, which is exact for a logistic distribution. Past the grid's ends it goes on so. */
+export function interpolated(grid: number[], level: number): number {
+  const next = LEVELS.findIndex((each) => each >= level);
+  if (LEVELS[next] === level) return grid[next]!;
+  const above = next < 0 ? LEVELS.length - 1 : Math.max(1, next);
+  const [from, to] = [logit(LEVELS[above - 1]!), logit(LEVELS[above]!)];
+  return grid[above]! - ((to - logit(level)) / (to - from)) * (grid[above]! - grid[above - 1]!);
+}
+
 export function quantileOf(grid: number[], level: number, support: Support): number {
-  const above = LEVELS.findIndex((each) => each >= level);
-  let value = grid[above]!;
-  if (LEVELS[above] !== level) {
-    const [from, to] = [logit(LEVELS[above - 1]!), logit(LEVELS[above]!)];
-    value -= ((to - logit(level)) / (to - from)) * (value - grid[above - 1]!);
-  }
+  const value = interpolated(grid, level);
   return support === "counts" ? Math.round(value) : hundredths(value);
 }
 

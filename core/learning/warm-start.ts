@@ -1,12 +1,7 @@
 import { type Examples, evenRows, pickExamples, rowsWhere } from "./examples.ts";
 import type { Fitted, Fitter } from "./fitter.ts";
+import type { Checkpoint } from "./forecaster.ts";
 import type { Candidate } from "./model.ts";
-
-/** A fit that can be gone on from, and the end of the examples that it saw. */
-export interface Checkpoint {
-  bytes: Uint8Array;
-  until: number;
-}
 
 /** With this share of the examples new to it, or more, a booster gets all its `warmStart` rounds. */
 const FULL_EFFORT_FROM = 0.1;

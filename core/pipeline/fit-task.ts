@@ -20,8 +20,7 @@ interface Workshop {
 export async function runFitTask(task: string, { lake, log, startFitter }: Workshop): Promise<TaskStatus | undefined> {
   const folder = task.slice(0, task.lastIndexOf("/") + 1);
   const plan = await getJson<TrainingPlan>(lake, folder + PLAN_FILE);
-  // The gate asks again for a plan that an earlier release made.
-  if (!plan?.training || (await readStatus(lake, task))?.state === "fitted") return undefined;
+  if (!plan || (await readStatus(lake, task))?.state === "fitted") return undefined;
 
   const report = (status: TaskStatus): Promise<void> => putJson(lake, statusKey(task), { ...status, at: Date.now() });
   await report({ state: "running" });

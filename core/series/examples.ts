@@ -1,4 +1,4 @@
-import { collectExamples, type Example, type Examples } from "../learning/examples.ts";
+import { collectExamples, type Example, type Examples, madeFrom } from "../learning/examples.ts";
 import { ceilTo, HOUR, type Span } from "../time/clock.ts";
 import { COUNT_SAMPLING, multipleOfProfile } from "./counts.ts";
 import type { Band, SeriesDeclaration } from "./declaration.ts";
@@ -63,6 +63,11 @@ function exampleOf(task: Task, past: SeriesView, at: number, horizon: number): E
   };
 }
 
+function toPredict(task: Task, examples: Examples): Examples {
+  madeFrom.set(examples, task);
+  return examples;
+}
+
 function knownSteps({ frame, target }: Task, { from, to }: Span): number[] {
   const { time, step } = frame.timeline;
   return [...time.keys()].filter(
@@ -108,7 +113,7 @@ export function scoredExamples(task: Task, span: Span, enough = Infinity, unfini
       if (next) examples.add(next);
     }
   }
-  return examples.done();
+  return toPredict(task, examples.done());
 }
 
 /** A sample of the span's steps and the band's horizons, weighted to make up for each example's chance. */
@@ -166,5 +171,5 @@ export function comingExamples(task: Task): Examples {
       if (next) examples.add(next);
     });
   }
-  return examples.done();
+  return toPredict(task, examples.done());
 }

@@ -8,6 +8,7 @@ import { quantileTally } from "../../../core/learning/quantile-scores.ts";
 import { parseLevels, quantileOf } from "../../../core/learning/quantiles.ts";
 
 const COUNTS = {
+  candidates: [],
   bounds: [0, Infinity],
   support: "counts",
   errorScale: (mean) => Math.sqrt(0.05 + mean),
@@ -35,7 +36,7 @@ async function predictedFor(means: number[], { factor = 1, hasTable = true } = {
     quantiles: hasTable ? calibrateQuantiles(residuals) : undefined,
   };
   const fitted = baselineTargetModel(0.95, calibration);
-  return { targetModel: COUNTS, examples, estimates: await estimate(COUNTS, fitted, examples, Promise.reject, factor) };
+  return { targetModel: COUNTS, examples, estimates: await estimate(COUNTS, fitted, examples, undefined, factor) };
 }
 
 describe("quantiles of counts", () => {

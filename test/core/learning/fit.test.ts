@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { startLocalFitter } from "../../../cli/fitter.ts";
 import { estimate } from "../../../core/learning/estimate.ts";
 import { featureOf, joinExamples, matrixFor } from "../../../core/learning/examples.ts";
+import { fitFiles } from "../../../core/learning/fit-files.ts";
 import { fitTargetModel } from "../../../core/learning/fit-target.ts";
 import { type Fitter, startFitter } from "../../../core/learning/fitter.ts";
 import { openGraph } from "../../../core/learning/runtime.ts";
@@ -146,7 +147,7 @@ it("picks the better candidate, and gives hard examples wider intervals that hol
     {
       targetModel,
       examples,
-      estimates: await estimate(targetModel, final, examples, (file) => openGraph(files.get(file))),
+      estimates: await estimate(targetModel, final, examples, fitFiles(files)),
     },
   ];
   const [calm, noisy] = [false, true].map((wanted) =>

@@ -2,6 +2,7 @@ import { conformalFactors } from "./conformal-factors.ts";
 import { fileIndexes } from "./file-indexes.ts";
 import { fileRuns } from "./file-runs.ts";
 import type { Migration } from "./migration.ts";
+import { modelRecords } from "./model-records.ts";
 import { panels } from "./panels.ts";
 import { placeTypes } from "./place-types.ts";
 import { retiredVersions } from "./retired-versions.ts";
@@ -17,6 +18,7 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     fileIndexes,
     placeTypes,
     retiredVersions,
+    modelRecords,
     conformalFactors,
     speedHorizons,
     settingsMarks,

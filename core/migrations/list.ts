@@ -1,4 +1,5 @@
 import { conformalFactors } from "./conformal-factors.ts";
+import { datasetRecords } from "./dataset-records.ts";
 import { fileIndexes } from "./file-indexes.ts";
 import { fileRuns } from "./file-runs.ts";
 import type { Migration } from "./migration.ts";
@@ -22,6 +23,7 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     conformalFactors,
     speedHorizons,
     settingsMarks,
+    datasetRecords,
     // It runs this release's own code, so it stays last.
     panels,
   ],

@@ -13,7 +13,7 @@ import { date, moment } from "../../text/times.ts";
 
 type File = Reply<"/files">["files"][number];
 
-const TONES = { read: "good", duplicate: "plain", waiting: "warn", refused: "bad" } as const;
+const TONES = { read: "good", duplicate: "plain", waiting: "warn", held: "warn", refused: "bad" } as const;
 
 async function loadFiles(api: Client, dataset: string | undefined): Promise<File[]> {
   const all: File[] = [];

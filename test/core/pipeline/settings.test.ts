@@ -14,9 +14,9 @@ import { findSettings, storeSettings } from "../../../core/stores/stored-setting
 const folder = mkdtempSync(join(tmpdir(), "streetcast-settings-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-/** Two stations' counts for each hour of 15 days, in UTC: too few for a model, so that no test waits for Python. */
+/** Two stations' counts for each hour of 8 days, in UTC: too few for a model, so that no test waits for Python. */
 function counts(header: string, level: number): string {
-  const lines = Array.from({ length: 15 * 24 }, (_, hour) => {
+  const lines = Array.from({ length: 8 * 24 }, (_, hour) => {
     const time = new Date(Date.UTC(2024, 4, 1, hour)).toISOString();
     return ["a", "b"].map((place) => `${time},${place},${level + (hour % 3)},${10 * level + (hour % 3)}`).join("\n");
   });
@@ -65,7 +65,7 @@ function copy(around?: (name: string, host: Host) => Promise<void>) {
 }
 
 const daysOf = async (host: Host, dataset: string) =>
-  (await ask(host, `/predictions/all?dataset=${dataset}`)).predictions.filter(({ zone_id }) => zone_id === "a");
+  (await ask(host, `/predictions/zones/a?dataset=${dataset}`)).predictions;
 const withNorth = (own: object) => ({ datasets: { north: { ...NORTH, ...own }, south: SOUTH } });
 
 describe("a change of settings", () => {
@@ -102,7 +102,7 @@ describe("a change of settings", () => {
     expect(await file("north.csv")).toMatchObject({
       state: "refused",
       message: expect.stringMatching(/Its rows still count/),
-      source: { rows_kept: 720 },
+      source: { rows_kept: 384 },
     });
     await change({});
     expect((await file("north.csv")).state).toBe("read");

@@ -104,7 +104,7 @@ const TABLE = {
   settle: { ...LIGHT, access: { catalogTable: "write", ingestQueue: "inspect" } },
   panel: { ...HEAVY, layers: ["duckdb"], access: { lakeBucket: "manage", catalogTable: "write", jobsQueue: "send" } },
   plan: { ...HEAVY, layers: ["duckdb"], access: ALL_DATA },
-  "check-fit": { ...LIGHT, access: { lakeBucket: "read" } },
+  "check-fit": { ...LIGHT, access: { lakeBucket: "read", catalogTable: "read" } },
   gate: {
     ...HEAVY,
     layers: ["duckdb", "onnx"],

@@ -12,11 +12,11 @@ import { openGraph } from "../core/learning/runtime.ts";
 import { lakeOfFiles } from "../core/local/files.ts";
 import { openHistory } from "../core/panel/open.ts";
 import { DEMAND, demand } from "../core/predictors/demand/index.ts";
-import { demandPublication } from "../core/predictors/demand/pages.ts";
 import { writeSampleFiles } from "../core/sample/sample-files.ts";
 import type { Layout } from "../core/series/layout.ts";
 import { newestFrame } from "../core/series/load.ts";
-import { refreshOf } from "../core/series/publish.ts";
+import { pagesOf } from "../core/series/pages.ts";
+import { issueOf, refreshOf } from "../core/series/publish.ts";
 import { openDuck } from "../core/stores/duck.ts";
 import { realData } from "./harness/real-data.ts";
 import { measured, skipped } from "./harness/report.ts";
@@ -65,7 +65,7 @@ async function compare(paths: string[], rounds: number): Promise<void> {
         for (const run of runs) await run();
       },
       // A copy, so that nothing derived in an earlier round is used again.
-      async () => demandPublication((await refreshOf(DEMAND, history, model, frame.afresh()))!),
+      async () => pagesOf(issueOf(DEMAND, (await refreshOf(DEMAND, history, model, frame.afresh()))!, history)),
       async () => {
         await using fresh = await openHistory(lake, local.manifest(), settings);
         await newestFrame(DEMAND, fresh, layout);

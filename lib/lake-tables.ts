@@ -1,8 +1,8 @@
 import { TABLES } from "../core/intake/tables.ts";
 import { trips } from "../core/kinds/trips.ts";
 import { columnsOf, FEATURE_TABLES, type FeatureTable } from "../core/panel/feature-store/declarations.ts";
-import { DEMAND_LOG } from "../core/predictors/demand/records.ts";
-import { columnsOf as forecastColumns } from "../core/predictors/forecast/records.ts";
+import { DEMAND_LOG } from "../core/predictors/demand/files.ts";
+import { PROJECTION as FORECAST } from "../core/predictors/forecast/files.ts";
 import { SPEED_RECORD } from "../core/predictors/speed/records.ts";
 import { FOLDERS } from "../core/predictors/speed/served.ts";
 import type { Columns } from "../core/stores/duck.ts";
@@ -42,14 +42,14 @@ const featureTable = (table: FeatureTable): LakeTable => ({
 
 /** `zone_id` is a number for TLC zones and text for other places, and a table's column has one type. */
 function zonedTables(places: "tlc" | "own", suffix: string): Record<string, LakeTable> {
-  const forecasts = { partitions: {}, columns: forecastColumns({ places }) };
+  const forecasts = { partitions: {}, columns: FORECAST.columns(places) };
   return {
     [`latest_forecast${suffix}`]: { ...forecasts, folder: "predictions/latest" },
     [`forecast_history${suffix}`]: { ...forecasts, folder: "predictions/history" },
     [`demand_predictions${suffix}`]: {
       folder: DEMAND_LOG.folder,
       partitions: BY_DAY,
-      columns: { ...DEMAND_LOG.columns(places), data_through: "TIMESTAMP" },
+      columns: DEMAND_LOG.columns(places),
     },
   };
 }

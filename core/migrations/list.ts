@@ -1,5 +1,5 @@
 import { conformalFactors } from "./conformal-factors.ts";
-import { datasetRecords } from "./dataset-records.ts";
+import { demandArchive } from "./demand-archive.ts";
 import { fileIndexes } from "./file-indexes.ts";
 import { fileRuns } from "./file-runs.ts";
 import type { Migration } from "./migration.ts";
@@ -7,6 +7,7 @@ import { modelRecords } from "./model-records.ts";
 import { panels } from "./panels.ts";
 import { placeTypes } from "./place-types.ts";
 import { retiredVersions } from "./retired-versions.ts";
+import { seriesSnapshots } from "./series-snapshots.ts";
 import { settingsMarks } from "./settings-marks.ts";
 import { speedHorizons } from "./speed-horizons.ts";
 
@@ -23,7 +24,8 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     conformalFactors,
     speedHorizons,
     settingsMarks,
-    datasetRecords,
+    seriesSnapshots,
+    demandArchive,
     // It runs this release's own code, so it stays last.
     panels,
   ],

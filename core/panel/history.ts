@@ -1,5 +1,4 @@
-import type { FileReading } from "../intake/record.ts";
-import type { FileKind, PlaceKind } from "../intake/tables.ts";
+import type { FileKind, FileSummary, PlaceKind } from "../intake/tables.ts";
 import type { KindName, PanelTable, View } from "../kinds/index.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
@@ -21,7 +20,7 @@ export interface Part {
 }
 
 /** A file that was read, and what it became. */
-export interface SourceFile extends FileReading {
+export interface SourceFile extends FileSummary {
   key: string;
   /** Derived from the bytes, and from how they were read. */
   id: string;
@@ -65,8 +64,6 @@ export interface History extends AsyncDisposable {
   settings: Settings;
   timeZone: string;
   clock: Clock;
-  /** A country, a region or "none". */
-  holidays: string;
   places: PlaceKind | null;
   duck: Duck;
   /** For a backtest's upper bound: observed covariates count as perfect forecasts. */

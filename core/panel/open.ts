@@ -68,7 +68,6 @@ export async function openHistory(
     settings,
     timeZone: manifest.time_zone,
     clock: clockIn(manifest.time_zone),
-    holidays: manifest.holidays,
     places: manifest.places,
     files: undated,
     duck,

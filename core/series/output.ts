@@ -1,17 +1,20 @@
+import type { PlaceKind } from "../intake/tables.ts";
 import type { Model, Predicted } from "../learning/model.ts";
 import type { History } from "../panel/history.ts";
+import type { PredictionLog } from "../serving/predictor.ts";
 import type { Route } from "../serving/route.ts";
 import type { Columns } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import type { Frame } from "./frame.ts";
-import type { RowContext, SeriesLog } from "./log.ts";
-import type { SeriesInfo } from "./view.ts";
+import type { About, Area, Issue, NamedSeries, SeriesRow } from "./rows.ts";
 
 /** What a model predicts for the steps after the newest complete one. */
-export interface Refresh extends RowContext {
+export interface Refresh {
   frame: Frame;
   model: Model;
   predicted: Predicted[];
+  /** What answers call the version's covariates. */
+  causes: string[] | undefined;
   /** Set where the version has learned from weather, and had no fresh forecast of it. */
   covariateNotice: string | undefined;
   /** The local start of the newest complete step. */
@@ -20,24 +23,26 @@ export interface Refresh extends RowContext {
   times: number[];
 }
 
-/** What the API reads: a summary, and pages by name, replaced all at once. */
-export interface Publication {
-  summary: object;
-  pages: Record<string, object>;
-  /** Writes files that users read, beside the log. */
-  writeFiles?(lake: Lake): Promise<void>;
+/** The rows as a table that users read, in the lake and from a backtest. */
+export interface Projection {
+  columns(places: PlaceKind | null): Columns;
+  /** The columns that a backtest adds, given the levels of its quantiles. */
+  scoredColumns(levels: number[]): Columns;
+  rows(rows: Iterable<SeriesRow>, about: About & { series: NamedSeries[] }, levels: number[]): Iterable<object>;
 }
 
-/** For a predictor whose answers have a shape of their own. */
+/** For a predictor that shows its rows under names of its own. */
 export interface Output {
-  /** The standard one by default. */
-  log?: SeriesLog;
-  /** Undefined if there is nothing to tell. */
-  publication(refresh: Refresh, history: History): Publication | undefined;
   routes: Route[];
-  /** The log's rows, with their actual values, by default. */
-  backtest?: {
-    columns(history: History, quantiles?: number[]): Columns;
-    rows(predicted: Predicted[], about: RowContext, series: SeriesInfo[]): Iterable<object>;
-  };
+  projection: Projection;
+  /** By target; 3 if absent. */
+  decimals?: Record<string, number>;
+  /** In milliseconds: how far back actual values are kept beside the predictions. */
+  recent?: number;
+  /** Sums of its series, which have intervals of their own. */
+  totals?(refresh: Refresh, rows: SeriesRow[], level: number): { area: Area; rows: SeriesRow[] }[];
+  /** Writes its projection to the lake, beside the archive. */
+  writeFiles?(issue: Issue, history: History, lake: Lake): Promise<void>;
+  /** The folders of those files that need compacting. */
+  logs?: PredictionLog[];
 }

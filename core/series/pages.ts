@@ -1,83 +1,79 @@
-import type { Support } from "../learning/quantiles.ts";
-import { thousandths } from "../learning/rounding.ts";
-import { DAY } from "../time/clock.ts";
-import { type EffectFields, effectFields } from "./covariates/answers.ts";
-import { recentActuals } from "./frame.ts";
-import { seriesRows } from "./log.ts";
-import type { Publication, Refresh } from "./output.ts";
-import { pagesOf, seriesPage } from "./paging.ts";
+// An issue as a snapshot: a page for each series and target, and a list of the series with their means alone.
+import { hash } from "node:crypto";
+import { groupsWithin } from "../stores/batches.ts";
+import type { Snapshot } from "../stores/snapshots.ts";
+import type { Issue, NamedSeries, SeriesRecord, SeriesRow, Summary } from "./rows.ts";
 
-export interface SeriesSummary {
-  model_version: string;
-  notice: string | null;
-  covariate_notice?: string | undefined;
-  /** The local start of the newest complete step. */
-  data_through: number;
-  step_minutes: number;
-  /** The local starts of the steps that the series' `actuals` describe. */
-  past_times: number[];
-  /** By target. Snapshots from before quantiles have neither this nor grids. */
-  supports?: Record<string, Support>;
+// DynamoDB holds 400 KB in an item.
+const PAGE_BYTES = 200_000;
+
+export interface PagedSummary extends Summary {
+  /** By target: how many pages its list of series takes. */
+  list_pages: Record<string, number>;
 }
 
-interface Named {
-  series_id: string;
-  name: string | null;
-  borough: string | null;
+export interface ListedSeries extends NamedSeries {
+  /** At each of the summary's `times`; null where nothing was predicted. */
+  means: (number | null)[];
 }
 
-export interface SeriesPage extends Named {
+interface SeriesPage extends NamedSeries, Partial<Pick<SeriesRow, "support">> {
   actuals: (number | null)[];
-  predictions: (Record<"time" | "horizon" | "prediction" | "lower" | "upper", number> &
-    EffectFields & { grid?: number[] })[];
+  rows: Omit<SeriesRow, "series" | "target" | "support" | "actual">[];
 }
 
-/** Largest predicted total first. */
-export interface RankingPage {
-  series: (Named & { total: number })[];
-}
+type Kind = "series" | "totals";
 
-const LEAST_PAST = { duration: 2 * DAY, steps: 28 };
+// An id may be longer than a key.
+const pageOf = (kind: Kind, target: string, series: string): string =>
+  `${kind}#${hash("sha256", JSON.stringify([target, series])).slice(0, 24)}`;
+const listPage = (target: string, at: number): string => `list#${at}#${target}`;
 
-export const rankingPages = (target: string): string => `${seriesPage("ranking#", target)}#`;
-export const pageOf = (target: string, id: string): string => seriesPage(`${seriesPage("series#", target)}#`, id);
-
-/** The pages that the routes under /series read. */
-export function standardPublication(refresh: Refresh): Publication {
-  const { frame, model, predicted } = refresh;
-  const past = recentActuals(frame, Math.max(LEAST_PAST.steps, LEAST_PAST.duration / frame.timeline.step));
-  const pages: Record<string, SeriesPage | RankingPage> = {};
-  for (const [target, rows] of Map.groupBy(seriesRows(predicted, refresh), (row) => row.target)) {
-    const rowsOf = Map.groupBy(rows, (row) => row.series_id);
-    const totals = frame.series.flatMap(({ place: series_id, name, borough }, at) => {
-      const own = rowsOf.get(series_id);
-      if (!own) return [];
-      const predictions = own.map(({ time, horizon, prediction, lower, upper, grid, ...row }) => ({
-        time,
-        horizon,
-        prediction,
-        lower,
-        upper,
-        grid,
-        ...effectFields(row),
-      }));
-      pages[pageOf(target, series_id)] = { series_id, name, borough, actuals: past.of(target, at), predictions };
-      return { series_id, name, borough, total: thousandths(own.reduce((sum, row) => sum + row.prediction, 0)) };
-    });
-    totals.sort((a, b) => b.total - a.total);
-    Object.assign(
-      pages,
-      pagesOf(rankingPages(target), totals, (series) => ({ series })),
-    );
+export function pagesOf(issue: Issue): { summary: PagedSummary; pages: Record<string, object> } {
+  const { targets, times } = issue.summary;
+  const pages: Record<string, SeriesPage | { listed: ListedSeries[] }> = {};
+  const list_pages: PagedSummary["list_pages"] = {};
+  for (const target of targets) {
+    const listed: ListedSeries[] = [];
+    for (const kind of ["series", "totals"] as const) {
+      for (const { actuals, rows: all, ...named } of issue[kind]) {
+        const own = all.filter((row) => row.target === target);
+        const rows = own.map(({ series: _id, target: _target, support: _support, actual: _actual, ...row }) => row);
+        const page = { ...named, support: own[0]?.support, actuals: actuals[target] ?? [], rows };
+        pages[pageOf(kind, target, named.series)] = page;
+        if (kind === "totals" || rows.length === 0) continue;
+        const meanAt = new Map(rows.map(({ time, mean }) => [time, mean]));
+        listed.push({ ...named, means: times.map((time) => meanAt.get(time) ?? null) });
+      }
+    }
+    const groups = groupsWithin(listed, PAGE_BYTES, (each) => Buffer.byteLength(JSON.stringify(each)));
+    for (const [at, group] of groups.entries()) pages[listPage(target, at)] = { listed: group };
+    list_pages[target] = groups.length;
   }
-  const summary: SeriesSummary = {
-    model_version: model.version,
-    notice: model.notice,
-    covariate_notice: refresh.covariateNotice,
-    data_through: refresh.dataThrough,
-    step_minutes: refresh.stepMinutes,
-    past_times: past.times,
-    supports: Object.fromEntries(predicted.map(({ targetModel }) => [targetModel.target, targetModel.support!])),
-  };
-  return { summary, pages };
+  return { summary: { ...issue.summary, list_pages }, pages };
+}
+
+/** Those that have predictions of the target, in the order that they were issued in. */
+export async function listSeries({ summary, pages }: Snapshot<PagedSummary>, target: string): Promise<ListedSeries[]> {
+  const names = Array.from({ length: summary.list_pages[target] ?? 0 }, (_, at) => listPage(target, at));
+  return (await pages<{ listed: ListedSeries[] }>(names)).flatMap((page) => page!.listed);
+}
+
+/** In the order of `ids`, less those that it does not have. */
+export async function readSeries(
+  { summary: { targets }, pages }: Snapshot<PagedSummary>,
+  ids: string[],
+  kind: Kind = "series",
+): Promise<SeriesRecord[]> {
+  const found = await pages<SeriesPage>(ids.flatMap((id) => targets.map((target) => pageOf(kind, target, id))));
+  return ids.flatMap((series, at) => {
+    const own = targets.map((target, offset) => ({ target, page: found[at * targets.length + offset]! }));
+    if (!own[0]?.page) return [];
+    const { name, borough } = own[0].page;
+    const actuals = Object.fromEntries(own.map(({ target, page }) => [target, page.actuals]));
+    const rows = own.flatMap(({ target, page }) =>
+      page.rows.map((row): SeriesRow => ({ series, target, support: page.support!, ...row })),
+    );
+    return { series, name, borough, actuals, rows };
+  });
 }

@@ -1,22 +1,18 @@
 import { KINDS } from "../kinds/index.ts";
 import { collectExamples } from "../learning/examples.ts";
-import { quantileColumns } from "../learning/quantiles.ts";
 import type { Served } from "../monitoring/monitored.ts";
 import { completeSpans } from "../panel/dense.ts";
 import type { History } from "../panel/history.ts";
 import { shortHash } from "../panel/store-file.ts";
 import type { PredictionLog, Predictor } from "../serving/predictor.ts";
-import { sqlTime } from "../stores/duck.ts";
 import { DAY, floorTo, HOUR, MINUTE, type Span } from "../time/clock.ts";
 import { aheadOf } from "./ahead.ts";
+import { answersOf } from "./answers.ts";
 import { fitEffects } from "./covariates/fit-effects.ts";
 import { historyFor, type SeriesDeclaration } from "./declaration.ts";
 import { scoredExamples, trainingExamples } from "./examples.ts";
-import { areAlike, bandsOf, inHorizonUnits, type Layout, newLayout, stepOf } from "./layout.ts";
+import { areAlike, type Layout, newLayout, stepOf } from "./layout.ts";
 import { loadFrame, newestFrame } from "./load.ts";
-import { type SeriesLog, standardLog } from "./log.ts";
-import { standardPublication } from "./pages.ts";
-import { publishRefresh } from "./publish.ts";
 import { type LogQuery, readLog } from "./served.ts";
 import { extentOf, RECENT_WEEKS_NEED, recentWeeksSplits, rollingOrigin, type Splits } from "./splits.ts";
 import { plansOf } from "./target-models.ts";
@@ -25,42 +21,16 @@ import { plansOf } from "./target-models.ts";
 export interface OwnExamples<Statistics> extends Omit<Predictor<Statistics>, "validation" | "served" | "logs"> {
   splits(history: History): Promise<Splits | undefined>;
   logs: PredictionLog[];
-  /** How its logs give what was predicted for a span, as rows of `Served`. */
-  servedQuery(history: History, span: Span, statistics: Statistics): Promise<Omit<LogQuery, "logs">>;
-}
-
-/** At the horizons that are scored, and only from versions of the same step. */
-function servedQuery(
-  declared: SeriesDeclaration,
-  log: SeriesLog,
-  history: History,
-  span: Span,
-  layout: Layout,
-): Omit<LogQuery, "logs"> {
-  const step = stepOf(layout);
-  const field = (name: keyof NonNullable<SeriesLog["fields"]>): string => log.fields?.[name] ?? name;
-  const horizons = bandsOf(declared, layout).map(({ first, last, scored }) => {
-    const [from, to] = [scored ?? first, scored ?? last].map((steps) => inHorizonUnits(declared, step, steps));
-    return `${field("horizon")} BETWEEN ${from} AND ${to}`;
-  });
-  return {
-    columns: log.columns(history.places),
-    // A step more than the horizon, for spring's lost hour.
-    days: { from: span.from - (layout.horizon + 1) * step - DAY, to: span.to },
-    where: `${field("time")} >= ${sqlTime(span.from)} AND ${field("time")} < ${sqlTime(span.to)}
-      AND ${field("step_minutes")} = ${layout.stepMinutes} AND (${horizons.join(" OR ")})`,
-    select: (rows) => `
-      SELECT DISTINCT ON (1, 2, 3, 4, 5) model_version AS version, ${field("target")} AS target,
-        ${field("series_id")} AS place, ${field("time")} AS time, ${field("horizon")} AS horizon,
-        ${field("prediction")} AS prediction, lower, upper
-      FROM ${rows} ORDER BY ALL`,
-  };
+  /** How its logs, or those that this names, give what was predicted for a span, as rows of `Served`. */
+  servedQuery(
+    history: History,
+    span: Span,
+    statistics: Statistics,
+  ): Promise<Omit<LogQuery, "logs"> & Partial<LogQuery>>;
 }
 
 function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
-  const { name, title = name, learnsFrom = ["trips"], output, extras, coarsestStep = DAY } = declared;
-  const log = output?.log ?? standardLog(name);
-  const publication = output?.publication ?? standardPublication;
+  const { name, learnsFrom = ["trips"], extras, coarsestStep = DAY } = declared;
   const own = (history: History): History => historyFor(declared, history);
   const layoutNow = (history: History): Layout => {
     const step = stepOf(newLayout(declared, history, 0));
@@ -119,7 +89,6 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
       extras: async (validated, history) =>
         extras(validated, (await newestFrame(declared, history, layoutNow(history))).series),
     }),
-    publish: (history, model, services) => publishRefresh(declared, { log, publication }, history, model, services),
     // Only for a declared step of a day: with a step that is a setting, the serving version's may be finer.
     ...(declared.step === DAY && {
       async publishedFrom(whole) {
@@ -132,24 +101,7 @@ function onPanel(declared: SeriesDeclaration): OwnExamples<Layout> {
         );
       },
     }),
-    logs: [log],
-    servedQuery: async (history, span, statistics) => servedQuery(declared, log, history, span, statistics),
-    routes: output?.routes ?? [],
-    ...(!output && { listing: { title, targets: Object.keys(declared.targets) } }),
-    backtest: {
-      hasQuantiles: true,
-      columns: (history, quantiles) =>
-        output?.backtest?.columns(history, quantiles) ?? {
-          ...log.columns(history.places),
-          actual: "DOUBLE",
-          ...quantileColumns(quantiles),
-        },
-      async rows(predicted, { version, statistics: layout }, history, quantiles) {
-        const about = { version, stepMinutes: layout.stepMinutes, places: history.places, quantiles };
-        if (!output?.backtest) return log.rows(predicted, about);
-        return output.backtest.rows(predicted, about, (await newestFrame(declared, history, layout)).series);
-      },
-    },
+    ...answersOf(declared),
   };
 }
 

@@ -8,14 +8,14 @@ import { MINUTE } from "../time/clock.ts";
 import { acceptsGzip } from "./reply-size.ts";
 import type { Route } from "./route.ts";
 
-/** Pages of the snapshot that `prod` names. The alias is the one pointer, so answers change with it, in one write. */
-export async function readPublished<Summary, Page extends object>(
+/** Reads the snapshot that `prod` names. The alias is the one pointer, so answers change with it, in one write. */
+export async function readPublished<Summary, Result>(
   { catalog, predictions }: Stores,
   id: ModelId,
-  prefix: string,
-): Promise<Snapshot<Summary, Page> | undefined> {
+  read: (snapshot: Snapshot<Summary>) => Promise<Result>,
+): Promise<Result | undefined> {
   const { prod, earlier = [] } = (await readAliases(catalog, id)) ?? {};
-  return readSnapshot(predictions, snapshotName(id.predictor, id.dataset), prod ? [prod, ...earlier] : [], prefix);
+  return readSnapshot(predictions, snapshotName(id.predictor, id.dataset), prod ? [prod, ...earlier] : [], read);
 }
 
 // Characters of JSON. The objects, their text and its compressed form take several times as many bytes.

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { fieldsOf, type Table } from "./table.ts";
+import { fieldsOf, type Key, type Table } from "./table.ts";
 
 /** A set of items that is replaced all at once: the items are written aside, and then one pointer moves. */
-export interface Snapshot<Summary, Page> {
+export interface Snapshot<Summary> {
   summary: Summary;
-  pages: Page[];
+  /** In the order of their names. Callers share the pages: change none. */
+  pages<Page extends object>(names: string[]): Promise<(Page | undefined)[]>;
 }
 
 /** It names every partition that may hold pages, so whatever a writer leaves by dying, the next one removes. */
@@ -75,50 +76,73 @@ export async function publishSnapshot<Summary, Page extends object>(
   await change((now) => ({ ...now, stale: now?.stale?.filter((partition) => !stale.includes(partition)) ?? [] }));
 }
 
-/** All but those of `kept`, or none if that version has none. Nothing may be publishing under the name. */
+export async function removeSnapshot(table: Table, name: string, version: string): Promise<void> {
+  const key = { pk: name, sk: version };
+  // Readers must find it gone before its pages go.
+  const gone = await table.change<Pointer<unknown>>(key, (now) => {
+    const named = [now?.current, now?.previous, now?.draft, ...(now?.stale ?? [])];
+    return now && { stale: named.filter((partition) => partition !== undefined) };
+  });
+  for (const partition of gone?.stale ?? []) await table.remove(await table.query(partition));
+  if (gone) await table.remove([key]);
+}
+
+/** All but that of `kept`, or none if that version has none. Nothing may be publishing under the name. */
 export async function removeSnapshots(table: Table, name: string, kept?: string): Promise<void> {
   const pointers = await table.query<Pointer<unknown>>(name);
-  const mayGo = kept === undefined || pointers.some(({ sk, current }) => sk === kept && current);
-  for (const { pk, sk, current, previous, draft, stale = [] } of pointers.filter(({ sk }) => mayGo && sk !== kept)) {
-    const partitions = [current, previous, draft, ...stale].filter((partition) => partition !== undefined);
-    // Readers must find it gone before its pages go.
-    await table.change<Pointer<unknown>>({ pk, sk }, () => ({ stale: partitions }));
-    for (const partition of partitions) await table.remove(await table.query(partition));
-    await table.remove([{ pk, sk }]);
-  }
+  if (kept === undefined || pointers.some(({ sk, current }) => sk === kept && current))
+    for (const { sk } of pointers) if (sk !== kept) await removeSnapshot(table, name, sk);
   await announce(table, (names) => names.filter((each) => each !== name));
 }
 
 /** A snapshot's pages never change, and its partition's name is never used again. The size is in characters of JSON. */
-const pagesRead = new LRUCache<string, object[]>({
+const pagesRead = new LRUCache<string, object>({
   maxSize: 32 * 2 ** 20,
-  sizeCalculation: (pages, key) => key.length + JSON.stringify(pages).length,
+  sizeCalculation: (page, key) => key.length + JSON.stringify(page).length,
 });
 
+class ReplacedError extends Error {}
+
+async function readPages(
+  table: Table,
+  pointer: Key,
+  partition: string,
+  names: string[],
+): Promise<(object | undefined)[]> {
+  const found = new Map(names.map((name) => [name, pagesRead.get(`${partition} ${name}`)]));
+  const keys = [...found].flatMap(([sk, page]) => (page ? [] : { pk: partition, sk }));
+  if (keys.length > 0) {
+    const items = await table.getMany<object>(keys);
+    // Two snapshots may have come while the pages were read, and the second removes this one.
+    const now = await table.get<Pointer<unknown>>(pointer);
+    if (now?.current !== partition && now?.previous !== partition) throw new ReplacedError();
+    for (const item of items.filter((each) => each !== undefined)) {
+      found.set(item.sk, fieldsOf(item));
+      pagesRead.set(`${partition} ${item.sk}`, found.get(item.sk));
+    }
+  }
+  return names.map((name) => found.get(name));
+}
+
 /**
- * The pages whose names begin with `prefix`, in order of name, all from one snapshot: that of the first of `versions`
- * that has one, or else the one that has replaced them. Callers share the pages: change none.
+ * Gives `read` the snapshot of the first of `versions` that has one, or else the one that has replaced them. If that is
+ * removed meanwhile, `read` starts again. Undefined if there is none.
  */
-export async function readSnapshot<Summary, Page extends object>(
+export async function readSnapshot<Summary, Result>(
   table: Table,
   name: string,
   versions: string[],
-  prefix = "",
-): Promise<Snapshot<Summary, Page> | undefined> {
+  read: (snapshot: Snapshot<Summary>) => Promise<Result>,
+): Promise<Result | undefined> {
   for (;;) {
     const pointers = (await table.query<Pointer<Summary>>(name)).filter(({ current }) => current);
     const chosen = versions.flatMap((version) => pointers.filter(({ sk }) => sk === version))[0] ?? pointers[0];
     if (!chosen) return undefined;
-    const [current, summary] = [chosen.current!, chosen.summary!];
-    const key = `${current} ${prefix}`;
-    const known = pagesRead.get(key);
-    if (known) return { summary, pages: [...known] as Page[] };
-    const pages = (await table.query<Page>(current, { prefix })).map(fieldsOf);
-    const pointer = await table.get<Pointer<Summary>>({ pk: name, sk: chosen.sk });
-    // Two snapshots may have come while the pages were read, and the second removes this one.
-    if (pointer?.current === current || pointer?.previous === current) {
-      pagesRead.set(key, [...pages]);
-      return { summary, pages };
+    const pages = (names: string[]): Promise<unknown> => readPages(table, chosen, chosen.current!, names);
+    try {
+      return await read({ summary: chosen.summary, pages } as Snapshot<Summary>);
+    } catch (error) {
+      if (!(error instanceof ReplacedError)) throw error;
     }
   }
 }

@@ -3,18 +3,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import type { Session } from "../../cli/session.ts";
-import { type AreaAnswer, answerForArea, type ZoneAnswer } from "../../core/predictors/forecast/answers.ts";
-import { type Published, pagesFor } from "../../core/predictors/forecast/pages.ts";
-import { NO_AMOUNTS } from "../../core/predictors/forecast/records.ts";
-import { areasOf, withGroups } from "../../core/predictors/forecast/zones.ts";
+import type { AreaAnswer, ZoneAnswer } from "../../core/predictors/forecast/answers.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
-import { publishSnapshot } from "../../core/stores/snapshots.ts";
 import { startHost, type TestHost } from "../harness/host.ts";
 
 type Row = Record<string, number | string>;
 
-const AMOUNTS = Object.keys(NO_AMOUNTS);
+const AMOUNTS = ["trips", "revenue"].flatMap((target) => [
+  `predicted_${target}`,
+  ...["lower", "upper", "median"].map((name) => `${target}_${name}`),
+]);
 
 let folder: string;
 let files: SampleFiles;
@@ -132,54 +131,5 @@ describe("a published forecast", () => {
       /^Borough +Fri 6 +Sat 7 +Trips/m,
     );
     expect(await stack.streetcast("forecast", "atlantis")).toMatchObject({ code: 2, stdout: "" });
-  });
-
-  it("is never read as a mix of two versions, while one after another is published", async () => {
-    const boroughs = ["North", "South", "East"];
-    const zones = withGroups(
-      Array.from({ length: 60 }, (_, at) => ({ place: `z${at}`, name: null, borough: boroughs[at % 3]! })),
-    );
-    const snapshot = (version: number): Published => {
-      const [days, areas] = [[{ ...NO_AMOUNTS, predicted_trips: version }], areasOf(zones)];
-      const summary = {
-        data_through: "2025-05-31",
-        forecast_generated: "2025-06-01T00:00:00Z",
-        notice: null,
-        interval_level: 0.95,
-      };
-      return {
-        summary: { ...summary, model_version: String(version), dates: ["2025-06-01"], areas },
-        zones: zones.map(({ place, borough }) => ({
-          zone_id: place,
-          zone: null,
-          borough,
-          days,
-          trips: [],
-          revenue: [],
-        })),
-        totals: areas.map(({ slug }) => ({ slug, days })),
-      };
-    };
-    const source = { stores: session.stores, dataset: "racing", places: "own" as const };
-    const publish = (published: Published) =>
-      publishSnapshot(session.stores.predictions, "forecast#racing", "v1", published.summary, pagesFor(published));
-    await publish(snapshot(0));
-    const seen = new Set<string>();
-    let publishing = true;
-    const write = async () => {
-      for (let version = 1; version <= 12; version++) await publish(snapshot(version));
-      publishing = false;
-    };
-    const read = async () => {
-      while (publishing) {
-        const { model_version, predictions, totals } = await answerForArea(source, { borough: "all" });
-        expect([...predictions, ...totals].map((row) => row.predicted_trips)).toEqual(
-          Array(61).fill(Number(model_version)),
-        );
-        seen.add(model_version);
-      }
-    };
-    await Promise.all([write(), read(), read(), read()]);
-    expect(seen.size).toBeGreaterThan(2);
   });
 });

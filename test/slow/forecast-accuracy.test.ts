@@ -26,8 +26,8 @@ async function scoreTotals({ history, predicted, model }: Backtest, target: Targ
     for (const day of totals) {
       const own = sums.filter(({ time, borough }) => time === day.time && area.boroughs.includes(borough));
       const actual = own.reduce((sum, each) => sum + each.actual, 0);
-      if (actual >= day[`${target}_lower`]! && actual <= day[`${target}_upper`]!) held++;
-      said += day[`predicted_${target}`]!;
+      if (actual >= day.lower && actual <= day.upper) held++;
+      said += day.mean;
       happened += actual;
     }
     return { area: area.slug, coverage: (100 * held) / totals.length, bias: 100 * (said / happened - 1) };

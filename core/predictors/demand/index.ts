@@ -4,11 +4,10 @@ import { count, type SeriesDeclaration } from "../../series/declaration.ts";
 import { seriesPredictor } from "../../series/predictor.ts";
 import { seasonalMean } from "../../series/seasonal.ts";
 import { extentOf, recentWeeksSplits } from "../../series/splits.ts";
-import { HOUR, MINUTE, WEEK } from "../../time/clock.ts";
+import { DAY, HOUR, MINUTE, WEEK } from "../../time/clock.ts";
 import { bandsOf, CANDIDATES, ENSEMBLES } from "./candidates.ts";
 import { FEATURES } from "./features.ts";
-import { demandPublication } from "./pages.ts";
-import { DEMAND_LOG } from "./records.ts";
+import { DEMAND_LOG, PROJECTION, writeFiles } from "./files.ts";
 import { demandRoutes } from "./routes.ts";
 import { scalingOf } from "./scaling.ts";
 
@@ -33,7 +32,7 @@ export const DEMAND: SeriesDeclaration = {
   },
   splits: async (history, step) =>
     recentWeeksSplits("demand", await extentOf(history, step), step, history.settings.demand.historyWeeks),
-  output: { log: DEMAND_LOG, publication: demandPublication, routes: demandRoutes },
+  output: { routes: demandRoutes, projection: PROJECTION, recent: DAY, writeFiles, logs: [DEMAND_LOG] },
 };
 
 export const demand = seriesPredictor(DEMAND);

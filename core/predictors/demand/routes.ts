@@ -1,27 +1,24 @@
 import * as z from "zod";
 import { InputError, NotFoundError } from "../../errors.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
-import { assumedGrid, parseLevels, quantileFields, quantileOf } from "../../learning/quantiles.ts";
-import { chooseDataset } from "../../registry/datasets.ts";
-import type { Services } from "../../registry/services.ts";
-import { covariateNotice, effectFields, effectShape } from "../../series/covariates/answers.ts";
-import { quantilesParameter as quantiles } from "../../series/quantile-parameter.ts";
-import { keptUntilPublished, readPublished } from "../../serving/published.ts";
+import { parseLevels } from "../../learning/quantiles.ts";
+import { effectFields, effectShape } from "../../series/covariates/answers.ts";
+import { readSeries } from "../../series/pages.ts";
+import {
+  actualsOf,
+  fromPublished,
+  openingSchema,
+  type Published,
+  quantilesParameter as quantiles,
+  rankSeries,
+  zoneFields,
+  zoneSchema,
+} from "../../series/replies.ts";
+import { distributionFields, type SeriesRecord, type Summary } from "../../series/rows.ts";
+import { keptUntilPublished } from "../../serving/published.ts";
 import { partsInReply } from "../../serving/reply-size.ts";
 import { route } from "../../serving/route.ts";
-import type { Snapshot } from "../../stores/snapshots.ts";
 import { floorTo, formatTime, HOUR, hourOf, MINUTE, parseLocal } from "../../time/clock.ts";
-import {
-  type DemandSummary,
-  MOST_RANKED,
-  type NamedZone,
-  type RankingPage,
-  rankingPage,
-  type Trips,
-  ZONE_PAGES,
-  type ZonePage,
-  zonePage,
-} from "./pages.ts";
 import { MOST_HOURS } from "./settings.ts";
 
 const dataset = z.string().optional();
@@ -32,12 +29,10 @@ const hours = z.coerce
   .max(MOST_HOURS)
   .optional()
   .describe("Up to the horizon, which is the default");
-const limit = z.coerce.number().int().min(1).max(MOST_RANKED).default(10);
+const limit = z.coerce.number().int().min(1).max(500).default(10);
 
 const demandRow = z.looseObject({
-  zone_id: z.union([z.int(), z.string()]),
-  zone: z.string().nullable(),
-  borough: z.string().nullable(),
+  ...zoneSchema.shape,
   hour: z.string().describe("The step's local start"),
   horizon_hours: z.number().describe("A fraction where the step is under an hour"),
   predicted_trips: z.number().describe("The mean"),
@@ -47,74 +42,60 @@ const demandRow = z.looseObject({
   ...effectShape,
 });
 
-const demandReply = z.object({
-  dataset: z.string(),
-  model_version: z.string(),
-  notice: z.string().nullable(),
-  covariate_notice: covariateNotice,
-  data_through: z.string().describe("The local start of the newest complete step"),
-  step_minutes: z.int(),
-  predictions: z.array(demandRow),
-});
-
+const demandReply = openingSchema.extend({ predictions: z.array(demandRow) });
 export type DemandReply = z.output<typeof demandReply>;
 
-async function read<Page extends object>(
-  { stores }: Services,
-  name: string,
-  prefix: string,
-): Promise<Snapshot<DemandSummary, Page>> {
-  const snapshot = await readPublished<DemandSummary, Page>(stores, { predictor: "demand", dataset: name }, prefix);
-  if (snapshot) return snapshot;
-  throw new NotFoundError(
-    `No demand has been predicted for "${name}" yet. Drop trips or counts, and let training end.`,
-  );
-}
+/** The places among the predicted steps of the first that is wanted, and of the first that is not. */
+type Steps = [first: number, end: number];
 
-const stepMinutesOf = ({ step_minutes = 60 }: DemandSummary): number => step_minutes;
-
-/** How many of the predicted steps begin within the hours that were asked for. */
-function stepsWithin(summary: DemandSummary, asked: number | undefined): number {
-  const most = Math.ceil((summary.hours.length * stepMinutesOf(summary)) / 60);
-  if (asked === undefined || asked <= most) return Math.ceil((60 * (asked ?? most)) / stepMinutesOf(summary));
+/** Those that begin within the hours that were asked for. */
+function stepsWithin({ times, step_minutes }: Summary, asked: number | undefined): Steps {
+  const most = Math.ceil((times.length * step_minutes) / 60);
+  if (asked === undefined || asked <= most) return [0, Math.ceil((60 * (asked ?? most)) / step_minutes)];
   throw new InputError(
     `hours: must be a whole number from 1 to ${most}. To see further, raise demand.horizonHours and train again.`,
   );
 }
 
-type RowOf = (summary: DemandSummary, zone: NamedZone, trips: Trips, at: number) => DemandReply["predictions"][number];
-
-function rowsWith(asked: string | undefined, { settings }: Services): RowOf {
-  const levels = parseLevels(asked);
-  return (summary, { zone_id, zone, borough }, trips, at) => {
-    const { predicted_trips, lower, upper } = trips;
-    const grid = trips.grid ?? assumedGrid(predicted_trips, lower, upper, settings.intervalLevel, "counts");
-    return {
-      ...{ zone_id, zone, borough, hour: formatTime(summary.hours[at]!) },
-      horizon_hours: ((at + 1) * stepMinutesOf(summary)) / 60,
-      ...{ predicted_trips, median: quantileOf(grid, 0.5, "counts"), lower, upper },
-      ...quantileFields(grid, levels, "counts"),
-      ...effectFields(trips),
-    };
-  };
-}
-
-function replyOf(name: string, summary: DemandSummary, predictions: DemandReply["predictions"]): DemandReply {
-  const { model_version, notice, covariate_notice } = summary;
-  const [data_through, step_minutes] = [formatTime(summary.data_through), stepMinutesOf(summary)];
-  return { dataset: name, model_version, notice, covariate_notice, data_through, step_minutes, predictions };
-}
-
-/** Where the step that holds the time asked for stands among the predicted ones. */
-function placeOfHour(summary: DemandSummary, asked: string | undefined): number {
-  if (asked === undefined) return 0;
-  const [coming, step] = [summary.hours, stepMinutesOf(summary) * MINUTE];
+/** The one that holds the time that was asked for. */
+function stepAt({ times, step_minutes }: Summary, asked: string | undefined): Steps {
+  if (asked === undefined) return [0, 1];
+  const step = step_minutes * MINUTE;
   const at = /^\d\d?$/.test(asked)
-    ? coming.findIndex((start) => hourOf(start) * HOUR === floorTo(Number(asked) * HOUR, step))
-    : coming.indexOf(floorTo(parseLocal(asked), step));
-  if (at >= 0) return at;
+    ? times.findIndex((start) => hourOf(start) * HOUR === floorTo(Number(asked) * HOUR, step))
+    : times.indexOf(floorTo(parseLocal(asked), step));
+  if (at >= 0) return [at, at + 1];
   throw new InputError(
-    `hour: "${asked}" is not a predicted hour. Give an hour of the day from 0 to 23, or a local time from ${formatTime(coming[0]!)} to ${formatTime(coming.at(-1)!)}.`,
+    `hour: "${asked}" is not a predicted hour. Give an hour of the day from 0 to 23, or a local time from ${formatTime(times[0]!)} to ${formatTime(times.at(-1)!)}.`,
+  );
+}
+
+/** A list for each zone. */
+function rowsOf(
+  published: Published,
+  zones: SeriesRecord[],
+  steps: Steps,
+  asked?: string,
+): DemandReply["predictions"][] {
+  const levels = parseLevels(asked);
+  const hourAt = new Map(published.summary.times.slice(...steps).map((time) => [time, formatTime(time)]));
+  return zones.map((zone) =>
+    zone.rows
+      .filter(({ time }) => hourAt.has(time))
+      .map((row) => ({
+        ...zoneFields(zone, published),
+        ...{ hour: hourAt.get(row.time)!, horizon_hours: row.horizon, predicted_trips: row.mean },
+        ...distributionFields(row, levels),
+        ...effectFields(row),
+      })),
+  );
+}
+
+async function busiestIn(published: Published, steps: Steps, most: number): Promise<SeriesRecord[]> {
+  const ranked = await rankSeries(published, "trips", ...steps);
+  return readSeries(
+    published,
+    ranked.slice(0, most).map(({ series }) => series),
   );
 }
 
@@ -125,21 +106,15 @@ const busiest = route({
   parameters: z.object({ hours, limit, quantiles, dataset }),
   reply: demandReply,
   csv: { tables: ["predictions"], narrow: "limit or hours" },
-  async serve({ parameters, ...request }, services) {
-    const rowOf = rowsWith(parameters.quantiles, services);
-    const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
-    const { summary, pages } = await read<ZonePage>(services, chosen.dataset, ZONE_PAGES);
-    const steps = stepsWithin(summary, parameters.hours);
-    const zones = pages
-      .map((page) => ({ page, total: page.coming.slice(0, steps).reduce((sum, row) => sum + row.predicted_trips, 0) }))
-      .sort((a, b) => b.total - a.total)
-      .slice(0, parameters.limit)
-      .map(({ page }) => page.coming.slice(0, steps).map((trips, at) => rowOf(summary, page, trips, at)));
-    const fitting = partsInReply(zones, request);
-    if (fitting < zones.length)
-      throw new InputError(`limit: one reply holds ${fitting} zones of ${steps} steps. Lower limit, or hours.`);
-    return replyOf(chosen.dataset, summary, zones.flat());
-  },
+  serve: ({ parameters, ...request }, services) =>
+    fromPublished(services, "demand", parameters.dataset, async (published) => {
+      const steps = stepsWithin(published.summary, parameters.hours);
+      const zones = rowsOf(published, await busiestIn(published, steps, parameters.limit), steps, parameters.quantiles);
+      const fitting = partsInReply(zones, request);
+      if (fitting < zones.length)
+        throw new InputError(`limit: one reply holds ${fitting} zones of ${steps[1]} steps. Lower limit, or hours.`);
+      return { ...published.opening, predictions: zones.flat() };
+    }),
 });
 
 const top = route({
@@ -154,24 +129,12 @@ const top = route({
   }),
   reply: demandReply,
   csv: { tables: ["predictions"] },
-  async serve({ parameters }, services) {
-    const rowOf = rowsWith(parameters.quantiles, services);
-    const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
-    // Which page holds an hour depends on the snapshot, and a new one may come between two reads.
-    for (let at = 0; ; ) {
-      const { summary, pages } = await read<RankingPage>(services, chosen.dataset, rankingPage(at + 1));
-      const wanted = placeOfHour(summary, parameters.hour);
-      if (wanted === at) {
-        const zones = pages[0]!.ranked.slice(0, parameters.limit);
-        return replyOf(
-          chosen.dataset,
-          summary,
-          zones.map((zone) => rowOf(summary, zone, zone, wanted)),
-        );
-      }
-      at = wanted;
-    }
-  },
+  serve: ({ parameters }, services) =>
+    fromPublished(services, "demand", parameters.dataset, async (published) => {
+      const step = stepAt(published.summary, parameters.hour);
+      const zones = await busiestIn(published, step, parameters.limit);
+      return { ...published.opening, predictions: rowsOf(published, zones, step, parameters.quantiles).flat() };
+    }),
 });
 
 const oneZone = route({
@@ -185,23 +148,22 @@ const oneZone = route({
     ),
   }),
   csv: { tables: ["predictions", "actuals"] },
-  async serve({ parameters }, services) {
-    const rowOf = rowsWith(parameters.quantiles, services);
-    const chosen = await chooseDataset(services, "demand", { asked: parameters.dataset });
-    const place = canonicalPlace(parameters.zone_id, chosen.places ?? "own");
-    if (place === undefined)
-      throw new InputError(`zone_id: "${parameters.zone_id}" is not a zone of the kind that "${chosen.dataset}" has.`);
-    const {
-      summary,
-      pages: [page],
-    } = await read<ZonePage>(services, chosen.dataset, zonePage(place));
-    if (!page) throw new NotFoundError(`"${chosen.dataset}" has no zone ${place}. GET /demand lists its zones.`);
-    const rows = page.coming
-      .slice(0, stepsWithin(summary, parameters.hours))
-      .map((trips, at) => rowOf(summary, page, trips, at));
-    const actuals = summary.past_hours.map((hour, at) => ({ hour: formatTime(hour), trips: page.actual[at] ?? null }));
-    return { ...replyOf(chosen.dataset, summary, rows), actuals };
-  },
+  serve: ({ parameters }, services) =>
+    fromPublished(services, "demand", parameters.dataset, async (published) => {
+      const { summary, opening } = published;
+      const place = canonicalPlace(parameters.zone_id, summary.places ?? "own");
+      if (place === undefined)
+        throw new InputError(
+          `zone_id: "${parameters.zone_id}" is not a zone of the kind that "${opening.dataset}" has.`,
+        );
+      const [zone] = await readSeries(published, [place]);
+      if (!zone) throw new NotFoundError(`"${opening.dataset}" has no zone ${place}. GET /demand lists its zones.`);
+      return {
+        ...opening,
+        predictions: rowsOf(published, [zone], stepsWithin(summary, parameters.hours), parameters.quantiles).flat(),
+        actuals: actualsOf(zone, "trips", published).map(({ time, value }) => ({ hour: time, trips: value })),
+      };
+    }),
 });
 
 export const demandRoutes = [busiest, top, oneZone].map(keptUntilPublished);

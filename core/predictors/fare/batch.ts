@@ -10,7 +10,6 @@ import { readTripsToScore, type TripsToScore } from "../../intake/trips-to-score
 import { referenceFiles, uploadOf } from "../../panel/catalog.ts";
 import { referenceFor } from "../../panel/files.ts";
 import type { History } from "../../panel/history.ts";
-import { currentRecord } from "../../panel/record/store.ts";
 import { hashFile, shortHash } from "../../panel/store-file.ts";
 import { updatePanel, withHistory } from "../../panel/update.ts";
 import { listAliases } from "../../registry/aliases.ts";
@@ -26,8 +25,13 @@ import type { FareStatistics } from "./statistics.ts";
 
 type Outcome = Omit<BatchRecord, "key" | "upload" | "at">;
 
-function read(services: Services, duck: Duck, path: string, key: string, dataset?: string): Promise<TripsToScore> {
-  const { stores, settings } = services;
+function read(
+  { stores, settings }: Services,
+  duck: Duck,
+  path: string,
+  key: string,
+  dataset?: string,
+): Promise<TripsToScore> {
   const shapes = async (owner: string): Promise<string | undefined> => {
     const parts = referenceFor(await referenceFiles(stores.catalog), owner, "shapes")?.parts ?? [];
     return (
@@ -38,14 +42,7 @@ function read(services: Services, duck: Duck, path: string, key: string, dataset
       )
     )[0];
   };
-  return readTripsToScore(duck, path, {
-    key,
-    settings,
-    dataset,
-    shapes,
-    review,
-    record: (name) => currentRecord(services, name),
-  });
+  return readTripsToScore(duck, path, { key, settings, dataset, shapes, review });
 }
 
 /** The data set in the key; else, of those with the file's kind of place, the configured one, the layout's, or the largest. */

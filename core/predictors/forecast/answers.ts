@@ -1,32 +1,28 @@
 import * as z from "zod";
 import { InputError, NotFoundError } from "../../errors.ts";
-import { type PlaceKind, SINGLE_PLACE } from "../../intake/tables.ts";
+import { SINGLE_PLACE } from "../../intake/tables.ts";
 import { canonicalPlace } from "../../intake/values/places.ts";
 import { parseLevels } from "../../learning/quantiles.ts";
-import { covariateNotice } from "../../series/covariates/answers.ts";
+import { listSeries, readSeries } from "../../series/pages.ts";
+import { openingSchema, type Published, zoneFields, zoneSchema } from "../../series/replies.ts";
+import type { SeriesRecord } from "../../series/rows.ts";
 import { partsInReply } from "../../serving/reply-size.ts";
-import type { RouteRequest } from "../../serving/route.ts";
-import type { Stores } from "../../stores/stores.ts";
-import { DAY, formatDate, parseLocal } from "../../time/clock.ts";
+import { formatDate } from "../../time/clock.ts";
+import { amountsOf, amountsSchema } from "./amounts.ts";
 import { NEAR_DAYS } from "./bands.ts";
-import { readArea, readZone, type Summary, type ZoneForecast } from "./pages.ts";
-import { type Amounts, amountsSchema, answeredAmounts, zoneIdSchema } from "./records.ts";
 import { slugOf } from "./zones.ts";
 
-const zoneShape = {
-  zone_id: zoneIdSchema,
-  zone: z.string().nullable().describe("The zone's name, where a zone table or shapes gave one."),
-  borough: z.string().nullable(),
-};
 const totalSchema = z.looseObject({ forecast_date: z.iso.date(), ...amountsSchema.shape });
-const rowSchema = totalSchema.extend({ ...zoneShape, model_version: z.string(), forecast_generated: z.iso.datetime() });
-const answerSchema = z.object({
-  dataset: z.string(),
+const rowSchema = z.looseObject({
+  forecast_date: z.iso.date(),
+  ...zoneSchema.shape,
+  ...amountsSchema.shape,
   model_version: z.string(),
+  forecast_generated: z.iso.datetime(),
+});
+const answerSchema = openingSchema.extend({
   data_through: z.iso.date().describe("The newest complete day. The forecast begins on the day after it."),
   horizon_days: z.int().describe("How many days after `data_through` the published forecast reaches."),
-  notice: z.string().nullable().describe("Why the simple baseline serves, if it does."),
-  covariate_notice: covariateNotice,
   interval_level: z.number(),
   predictions: z.array(rowSchema),
 });
@@ -42,28 +38,12 @@ export const areaAnswerSchema = answerSchema.extend({
 export type AreaAnswer = z.output<typeof areaAnswerSchema>;
 
 export const zoneAnswerSchema = answerSchema.extend({
-  ...zoneShape,
+  ...zoneSchema.shape,
   actuals: z
     .array(z.object({ date: z.iso.date(), trips: z.number().nullable(), revenue: z.number().nullable() }))
     .describe("Oldest first, up to `data_through`. Null is a day that no file covers."),
 });
 export type ZoneAnswer = z.output<typeof zoneAnswerSchema>;
-
-export interface Source {
-  stores: Stores;
-  dataset: string;
-  places: PlaceKind | null;
-}
-
-const nothingYet = (dataset: string): NotFoundError =>
-  new NotFoundError(
-    `"${dataset}" has no forecast yet. Drop trips or counts that cover a whole day, and wait for training.`,
-  );
-
-function openingOf(dataset: string, summary: Summary): Omit<z.output<typeof answerSchema>, "predictions"> {
-  const { model_version, data_through, notice, covariate_notice, interval_level, dates } = summary;
-  return { dataset, model_version, data_through, horizon_days: dates.length, notice, covariate_notice, interval_level };
-}
 
 interface AskedDays {
   from?: string | undefined;
@@ -71,8 +51,11 @@ interface AskedDays {
   quantiles?: string | undefined;
 }
 
-/** The places in the summary's `dates` of the days asked for. Those past the horizon are left out. */
-function daysOf({ dates }: Summary, { from = dates[0]!, days }: AskedDays, byDefault: number): number[] {
+/** The days that were asked for, less those past the horizon, and how an answer shows them. */
+function viewOf(published: Published, asked: AskedDays, daysByDefault: number) {
+  const { origin, times, interval_level, model_version, issued_at } = published.summary;
+  const dates = times.map(formatDate);
+  const { from = dates[0]!, days } = asked;
   const advice = "To see further, raise forecast.horizonDays and train again.";
   const first = dates.indexOf(from);
   if (first < 0) {
@@ -81,114 +64,105 @@ function daysOf({ dates }: Summary, { from = dates[0]!, days }: AskedDays, byDef
   }
   if (days !== undefined && days > dates.length)
     throw new InputError(`days: must be a whole number from 1 to ${dates.length}. ${advice}`);
-  return [...dates.keys()].slice(first, first + (days ?? byDefault));
-}
 
-const dated = (summary: Summary, amounts: Amounts[], days: number[], levels: number[]): AreaAnswer["totals"] =>
-  days.flatMap((at) =>
-    amounts[at]
-      ? { forecast_date: summary.dates[at]!, ...answeredAmounts(amounts[at], summary.interval_level, levels) }
-      : [],
+  const levels = parseLevels(asked.quantiles);
+  const dateOf = new Map(
+    times.map((time, at) => [time, dates[at]!] as const).slice(first, first + (days ?? daysByDefault)),
   );
-
-/** By day, in order of zone. */
-function predictionsOf(
-  summary: Summary,
-  zones: ZoneForecast[],
-  days: number[],
-  levels: number[],
-): AreaAnswer["predictions"][] {
-  const { model_version, forecast_generated } = summary;
-  const byId = new Intl.Collator("en", { numeric: true });
-  const inOrder = zones.toSorted((a, b) => byId.compare(String(a.zone_id), String(b.zone_id)));
-  return days.map((at) =>
-    inOrder.map(({ zone_id, zone, borough, days: amounts }) => ({
-      forecast_date: summary.dates[at]!,
-      zone_id,
-      zone,
-      borough,
-      ...answeredAmounts(amounts[at]!, summary.interval_level, levels),
-      model_version,
-      forecast_generated,
-    })),
-  );
+  const made = { model_version, forecast_generated: new Date(issued_at).toISOString() };
+  const totalsOf = ({ rows }: SeriesRecord): AreaAnswer["totals"] =>
+    [
+      ...Map.groupBy(
+        rows.filter(({ time }) => dateOf.has(time)),
+        ({ time }) => time,
+      ),
+    ].map(([time, day]) => ({
+      forecast_date: dateOf.get(time)!,
+      ...amountsOf(day, levels),
+    }));
+  return {
+    opening: { ...published.opening, data_through: formatDate(origin), horizon_days: times.length, interval_level },
+    dates: [...dateOf.values()],
+    totalsOf,
+    predictionsOf: (zone: SeriesRecord): AreaAnswer["predictions"] =>
+      totalsOf(zone).map(({ forecast_date, ...amounts }) => ({
+        forecast_date,
+        ...zoneFields(zone, published),
+        ...amounts,
+        ...made,
+      })),
+  };
 }
 
 export async function answerForArea(
-  { stores, dataset, places }: Source,
+  published: Published,
   asked: AskedDays & { borough: string; zone?: string | undefined },
-  request: Pick<RouteRequest<unknown>, "headers" | "format"> = { headers: {}, format: "json" },
+  request: Parameters<typeof partsInReply>[1],
 ): Promise<AreaAnswer> {
-  const [slug, levels] = [slugOf(asked.borough), parseLevels(asked.quantiles)];
-  const found = await readArea(stores, dataset, slug);
-  if (!found) throw nothingYet(dataset);
-  const { summary } = found;
-  const area = summary.areas.find((each) => each.slug === slug);
+  const [{ areas, places }, { dataset }] = [published.summary, published.opening];
+  const area = areas.find(({ slug }) => slug === slugOf(asked.borough));
   if (!area) {
-    if (summary.areas.every(({ kind }) => kind !== "borough"))
-      throw new NotFoundError(
-        `"${dataset}" has no area named "${asked.borough}". Ask for all, with a zone if you want only one.`,
-      );
-    const known = summary.areas.map((each) => each.slug).join(", ");
-    throw new NotFoundError(`"${dataset}" has no borough named "${asked.borough}". Choose from ${known}.`);
+    throw new NotFoundError(
+      areas.every(({ kind }) => kind !== "borough")
+        ? `"${dataset}" has no area named "${asked.borough}". Ask for all, with a zone if you want only one.`
+        : `"${dataset}" has no borough named "${asked.borough}". Choose from ${areas.map(({ slug }) => slug).join(", ")}.`,
+    );
   }
-  const days = daysOf(summary, asked, NEAR_DAYS);
-  const opening = { borough: area.name, ...openingOf(dataset, summary) };
-  const zones = found.zones.filter(({ borough }) => area.boroughs.includes(slugOf(borough ?? "")));
+  const { opening, dates, totalsOf, predictionsOf } = viewOf(published, asked, NEAR_DAYS);
+  const ids = (await listSeries(published, "trips"))
+    .flatMap(({ series, borough }) => (area.boroughs.includes(slugOf(borough ?? "")) ? series : []))
+    .sort(new Intl.Collator("en", { numeric: true }).compare);
 
   // A single series is its own total, and should not be given two intervals.
-  const only = asked.zone || (zones.length === 1 && zones[0]!.zone_id === SINGLE_PLACE && SINGLE_PLACE);
+  const only = asked.zone || (ids.length === 1 && ids[0] === SINGLE_PLACE && SINGLE_PLACE);
   if (only) {
     const place = canonicalPlace(only, places ?? "own");
-    const zone = zones.find(({ zone_id }) => String(zone_id) === place);
+    const [zone] = await readSeries(
+      published,
+      ids.filter((id) => id === place),
+    );
     if (!zone) throw new NotFoundError(`Zone "${asked.zone}" is not in ${area.name}, in "${dataset}".`);
-    const totals = dated(summary, zone.days, days, levels);
-    return { ...opening, predictions: predictionsOf(summary, [zone], days, levels).flat(), totals, boroughs: [] };
+    return { borough: area.name, ...opening, predictions: predictionsOf(zone), totals: totalsOf(zone), boroughs: [] };
   }
 
-  const byDay = predictionsOf(summary, zones, days, levels);
-  const fitting = partsInReply(byDay, request);
-  const totalsFor = (of: string): AreaAnswer["totals"] =>
-    dated(summary, found.totals.find((each) => each.slug === of)?.days ?? [], days.slice(0, fitting), levels);
-  const boroughs = summary.areas
-    .filter((each) => each.kind === "borough" && area.boroughs.includes(each.slug))
-    .map((each) => ({ borough: each.name, totals: totalsFor(each.slug) }));
+  const byDate = Map.groupBy((await readSeries(published, ids)).flatMap(predictionsOf), (row) => row.forecast_date);
+  const days = dates.map((date) => byDate.get(date) ?? []);
+  const fitting = partsInReply(days, request);
+  const boroughs = areas.filter(({ kind, slug }) => kind === "borough" && area.boroughs.includes(slug));
+  const [whole, ...parts] = (
+    await readSeries(
+      published,
+      [area, ...boroughs].map(({ slug }) => slug),
+      "totals",
+    )
+  ).map((sum) => ({ borough: sum.name!, totals: totalsOf(sum).slice(0, fitting) }));
   return {
+    borough: area.name,
     ...opening,
-    ...(fitting < days.length && { next_from: summary.dates[days[fitting]!] }),
-    predictions: byDay.slice(0, fitting).flat(),
-    totals: totalsFor(slug),
-    boroughs,
+    ...(fitting < dates.length && { next_from: dates[fitting]! }),
+    predictions: days.slice(0, fitting).flat(),
+    totals: whole!.totals,
+    boroughs: parts,
   };
 }
 
 export async function answerForZone(
-  { stores, dataset, places }: Source,
+  published: Published,
   asked: AskedDays & { zone_id: string; history_days: number },
 ): Promise<ZoneAnswer> {
-  const found = await readZone(stores, dataset, canonicalPlace(asked.zone_id, places ?? "own") ?? "");
-  if (!found) throw nothingYet(dataset);
-  const { summary, pages } = found;
-  const detail = pages[0];
-  if (!detail) throw new NotFoundError(`"${dataset}" has no zone "${asked.zone_id}".`);
-  const { zone_id, zone, borough, trips, revenue } = detail;
-  const first = parseLocal(summary.data_through) - (trips.length - 1) * DAY;
-  const actuals = trips.map((count, at) => ({
-    date: formatDate(first + at * DAY),
-    trips: count,
-    revenue: revenue[at] ?? null,
+  const { places, past_times } = published.summary;
+  const [zone] = await readSeries(published, [canonicalPlace(asked.zone_id, places ?? "own") ?? ""]);
+  if (!zone) throw new NotFoundError(`"${published.opening.dataset}" has no zone "${asked.zone_id}".`);
+  const { opening, predictionsOf } = viewOf(published, asked, Infinity);
+  const actuals = past_times.map((time, at) => ({
+    date: formatDate(time),
+    trips: zone.actuals.trips![at] ?? null,
+    revenue: zone.actuals.revenue![at] ?? null,
   }));
   return {
-    zone_id,
-    zone,
-    borough,
-    ...openingOf(dataset, summary),
+    ...zoneFields(zone, published),
+    ...opening,
     actuals: actuals.slice(-asked.history_days),
-    predictions: predictionsOf(
-      summary,
-      [detail],
-      daysOf(summary, asked, Infinity),
-      parseLevels(asked.quantiles),
-    ).flat(),
+    predictions: predictionsOf(zone),
   };
 }

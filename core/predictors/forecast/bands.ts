@@ -3,6 +3,8 @@ import type { Band } from "../../series/declaration.ts";
 /** The days that the models correct, and that smoothing tells apart by its fast level and last year's events. */
 export const NEAR_DAYS = 7;
 export const MOST_DAYS = 120;
+/** How many days of actual values are kept beside a zone's forecast. */
+export const RECENT_DAYS = 91;
 export const MOST_VALIDATION_WEEKS = 24;
 
 /** Further ahead, the last few days say nothing more, so smoothing stands alone against the baseline. */

@@ -2,16 +2,15 @@ import { featureOf } from "../../learning/examples.ts";
 import type { SeriesDeclaration } from "../../series/declaration.ts";
 import { seriesPredictor } from "../../series/predictor.ts";
 import { DAY, WEEK } from "../../time/clock.ts";
-import { BANDS } from "./bands.ts";
+import { BANDS, RECENT_DAYS } from "./bands.ts";
 import { CANDIDATES, ENSEMBLES, lossOf } from "./candidates.ts";
 import { baselineOf, FEATURES } from "./features.ts";
-import { INPUT_MEASURES, partsOf, TARGET_MEASURES } from "./measures.ts";
-import { forecastPublication } from "./publish.ts";
-import { backtestColumns, rowsOf } from "./records.ts";
+import { PROJECTION, writeFiles } from "./files.ts";
+import { DECIMALS, INPUT_MEASURES, partsOf, TARGET_MEASURES } from "./measures.ts";
 import { routes } from "./routes.ts";
 import { correctionOfSmoothing, SAMPLING, STRATA } from "./scaling.ts";
 import { smoothingStart, weeklySplits } from "./splits.ts";
-import { boroughSums } from "./totals.ts";
+import { areaTotals, boroughSums } from "./totals.ts";
 import { zonesOf } from "./zones.ts";
 
 export const FORECAST: SeriesDeclaration = {
@@ -44,9 +43,12 @@ export const FORECAST: SeriesDeclaration = {
   splits: weeklySplits,
   extras: boroughSums,
   output: {
-    publication: forecastPublication,
     routes,
-    backtest: { columns: backtestColumns, rows: rowsOf },
+    projection: PROJECTION,
+    decimals: DECIMALS,
+    recent: RECENT_DAYS * DAY,
+    totals: areaTotals,
+    writeFiles,
   },
 };
 

@@ -4,6 +4,8 @@ import type { PanelView } from "../../series/view.ts";
 export const TARGETS = ["trips", "revenue"] as const;
 export type Target = (typeof TARGETS)[number];
 
+export const DECIMALS: Record<Target, number> = { trips: 3, revenue: 2 };
+
 /** Revenue is known on a day when most trips have a total. A day with no trips goes by the day before. */
 function pricedDays(totals: (measure: string) => Float64Array): boolean[] {
   const [trips, priced] = [totals("trips"), totals("pricedTrips")];

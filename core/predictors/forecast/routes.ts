@@ -1,13 +1,12 @@
 import * as z from "zod";
 import { listDatasets } from "../../panel/datasets.ts";
-import { chooseDataset, isSample, servedDatasets } from "../../registry/datasets.ts";
+import { isSample, servedDatasets } from "../../registry/datasets.ts";
 import type { Services } from "../../registry/services.ts";
-import { quantilesParameter as quantiles } from "../../series/quantile-parameter.ts";
+import { fromPublished, type Published, quantilesParameter as quantiles } from "../../series/replies.ts";
 import { keptUntilPublished } from "../../serving/published.ts";
 import { route } from "../../serving/route.ts";
-import { answerForArea, answerForZone, areaAnswerSchema, type Source, zoneAnswerSchema } from "./answers.ts";
-import { MOST_DAYS } from "./bands.ts";
-import { RECENT_DAYS } from "./records.ts";
+import { answerForArea, answerForZone, areaAnswerSchema, zoneAnswerSchema } from "./answers.ts";
+import { MOST_DAYS, RECENT_DAYS } from "./bands.ts";
 
 const dataset = z
   .string()
@@ -33,11 +32,12 @@ async function withTrips(services: Services): Promise<string | undefined> {
   return served.find((name) => !isSample(name) && held.some(({ dataset }) => dataset === name));
 }
 
-async function sourceOf(services: Services, asked: string | undefined): Promise<Source> {
-  const { dataset, places } = await chooseDataset(services, "forecast", {
-    asked: asked || (await withTrips(services)),
-  });
-  return { stores: services.stores, dataset, places };
+async function fromForecast<Reply extends object>(
+  services: Services,
+  asked: string | undefined,
+  answer: (published: Published) => Promise<Reply>,
+): Promise<Reply> {
+  return fromPublished(services, "forecast", asked || (await withTrips(services)), answer);
 }
 
 export const routes = [
@@ -55,8 +55,8 @@ export const routes = [
     }),
     reply: areaAnswerSchema,
     csv: { tables: ["predictions", "totals"], narrow: "from and days" },
-    serve: async ({ parameters, ...request }, services) =>
-      answerForArea(await sourceOf(services, parameters.dataset), parameters, request),
+    serve: ({ parameters, ...request }, services) =>
+      fromForecast(services, parameters.dataset, (published) => answerForArea(published, parameters, request)),
   }),
   route({
     method: "GET",
@@ -72,6 +72,7 @@ export const routes = [
     }),
     reply: zoneAnswerSchema,
     csv: { tables: ["predictions", "actuals"] },
-    serve: async ({ parameters }, services) => answerForZone(await sourceOf(services, parameters.dataset), parameters),
+    serve: ({ parameters }, services) =>
+      fromForecast(services, parameters.dataset, (published) => answerForZone(published, parameters)),
   }),
 ].map(keptUntilPublished);

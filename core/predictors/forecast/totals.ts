@@ -1,12 +1,15 @@
 import { bandFor, calibrate } from "../../learning/calibration.ts";
 import { featureOf } from "../../learning/examples.ts";
 import type { Model, Predicted } from "../../learning/model.ts";
+import { assumedGrid } from "../../learning/quantiles.ts";
+import { effectOnTotal } from "../../series/covariates/answers.ts";
+import type { Output } from "../../series/output.ts";
+import { type Area, roundTo, type SeriesRow } from "../../series/rows.ts";
 import type { SeriesInfo } from "../../series/view.ts";
 import { BANDS, bandAt, NEAR_DAYS } from "./bands.ts";
-import { TARGETS, type Target } from "./measures.ts";
-import { type Amounts, NO_AMOUNTS, rounded, setTotal } from "./records.ts";
+import { DECIMALS, TARGETS, type Target } from "./measures.ts";
 import { sumOf } from "./vectors.ts";
-import { type Area, slugOf } from "./zones.ts";
+import { areasOf, slugOf } from "./zones.ts";
 
 /** The sum of some zones on one day. A model's extras are these, by borough, for its validation windows. */
 export interface DaySum {
@@ -23,10 +26,6 @@ export interface DaySum {
   ordinary: boolean;
   /** The standard deviation that a shock or a covariate adds, which all its zones share. 0 if absent. */
   shared?: number;
-}
-
-export interface DayTotal extends Amounts {
-  time: number;
 }
 
 // Weather and days off move every zone at once, by about this share. Past the first week, so does a daily drift.
@@ -52,7 +51,7 @@ export function boroughSums(predicted: Predicted[], zones: SeriesInfo[]): DaySum
         time: examples.time[row]!,
         horizon: examples.horizon[row]!,
         // As published, so that a total is exactly the sum of its rows.
-        predicted: rounded(target, estimates.point[row]!),
+        predicted: roundTo(estimates.point[row]!, DECIMALS[target]),
         actual: examples.actual[row]!,
         variance: targetModel.errorScale(estimates.point[row]!, examples, row) ** 2,
         ordinary: featureOf(examples, row, "day_kind") === 0,
@@ -84,9 +83,9 @@ export function totalsOf(
   sums: DaySum[],
   model: Pick<Model, "extras" | "conformalFactor">,
   level: number,
-): DayTotal[] {
+): SeriesRow[] {
   const validated = Object.values(model.extras).flatMap((part) => (part ?? []) as DaySum[]);
-  const totals = new Map<number, DayTotal>();
+  const totals: SeriesRow[] = [];
   for (const target of TARGETS) {
     const byDay = (all: DaySum[]): DaySum[] =>
       addUp(
@@ -100,9 +99,41 @@ export function totalsOf(
       const adapted = model.conformalFactor({ target, horizons: [first, last] });
       const multiple = reachOf(byBand.get(band) ?? [], level) * adapted * intervalFactor;
       const reach = multiple * errorScaleOf(day);
-      if (!totals.has(day.time)) totals.set(day.time, { time: day.time, ...NO_AMOUNTS });
-      setTotal(totals.get(day.time)!, target, day.predicted, reach, level);
+      const { time, horizon = 1, predicted } = day;
+      const [mean, lower, upper] = [predicted, Math.max(0, predicted - reach), predicted + reach];
+      const support = target === "trips" ? "counts" : "amounts";
+      const rounded = (value: number): number => roundTo(value, DECIMALS[target]);
+      totals.push({
+        ...{
+          series: area.slug,
+          target,
+          time,
+          horizon,
+          mean: rounded(mean),
+          lower: rounded(lower),
+          upper: rounded(upper),
+        },
+        support,
+        // A sum has an interval, and no residuals of its own.
+        quantiles: assumedGrid(mean, lower, upper, level, support),
+      });
     }
   }
-  return [...totals.values()].sort((a, b) => a.time - b.time);
+  return totals.sort((a, b) => a.time - b.time);
 }
+
+export const areaTotals: Output["totals"] = ({ frame, model, predicted }, rows, level) => {
+  const sums = boroughSums(predicted, frame.series);
+  const boroughOf = new Map(frame.series.map(({ place, borough }) => [place, slugOf(borough ?? "")]));
+  const affected = rows.filter(({ target }) => target === "trips");
+  const byDay = Map.groupBy(affected, ({ time }) => time);
+  return areasOf(frame.series).map((area) => {
+    const within = (time: number): SeriesRow[] =>
+      byDay.get(time)!.filter(({ series }) => area.boroughs.includes(boroughOf.get(series)!));
+    const totals = totalsOf(area, sums, model, level);
+    return {
+      area,
+      rows: totals.map((day) => (day.target === "trips" ? { ...day, ...effectOnTotal(within(day.time)) } : day)),
+    };
+  });
+};

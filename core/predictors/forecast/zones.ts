@@ -1,6 +1,7 @@
 import { isTlcZone, LAST_TLC_CODE } from "../../intake/values/places.ts";
 import type { History } from "../../panel/history.ts";
 import { ownPlaces } from "../../panel/places.ts";
+import type { Area } from "../../series/rows.ts";
 import type { SeriesInfo } from "../../series/view.ts";
 
 type Zone = Pick<SeriesInfo, "place" | "name" | "borough">;
@@ -68,15 +69,7 @@ export async function zonesOf(history: History, seen: string[]): Promise<SeriesI
   return grouped(own, false);
 }
 
-/** What a forecast can be asked and totalled for: a borough, `bronx_si` or `all`. */
-export interface Area {
-  slug: string;
-  name: string;
-  /** Slugs. The empty one stands for zones that have no borough. */
-  boroughs: string[];
-  kind: "borough" | "combined";
-}
-
+/** What a forecast can be asked and totalled for: each borough, `bronx_si` and `all`. */
 export function areasOf(zones: Zone[]): Area[] {
   const names = new Map(zones.map(({ borough }) => [slugOf(borough ?? ""), borough ?? ""]));
   const slugs = [...names.keys()].sort();

@@ -58,15 +58,15 @@ export type BatchesReply = z.output<typeof batchesReply>;
 async function read<Page extends object>(
   services: Services,
   asked: string | undefined,
-  page: string,
-): Promise<Snapshot<z.output<typeof served>, Page>> {
+  pageName: string,
+): Promise<{ summary: z.output<typeof served>; page: Page | undefined }> {
   const { dataset: name } = await chooseDataset(services, "profile", { asked });
-  const snapshot = await readPublished<ProfileSummary, Page>(
-    services.stores,
-    { predictor: "profile", dataset: name },
-    page,
-  );
-  if (snapshot) return { summary: { dataset: name, ...snapshot.summary }, pages: snapshot.pages };
+  const id = { predictor: "profile", dataset: name };
+  const found = await readPublished(services.stores, id, async ({ summary, pages }: Snapshot<ProfileSummary>) => ({
+    summary: served.parse({ dataset: name, ...summary }),
+    page: (await pages<Page>([pageName]))[0],
+  }));
+  if (found) return found;
   throw new NotFoundError(`No profile has been published for "${name}" yet. Try again when its training has ended.`);
 }
 
@@ -78,8 +78,8 @@ const zones = route({
   reply: zonesReply,
   csv: { tables: ["zones"] },
   async serve({ parameters }, services) {
-    const { summary, pages } = await read<ZonesPage>(services, parameters.dataset, profileKeys.zonesPage);
-    return { ...summary, zones: pages[0]!.zones };
+    const { summary, page } = await read<ZonesPage>(services, parameters.dataset, profileKeys.zonesPage);
+    return { ...summary, zones: page!.zones };
   },
 });
 
@@ -96,10 +96,7 @@ const week = route({
   reply: weekReply,
   csv: { tables: ["predictions"] },
   async serve({ parameters: { zone_id, weekday, hour, dataset: asked } }, services) {
-    const {
-      summary,
-      pages: [page],
-    } = await read<WeekPage>(services, asked, profileKeys.weekPage(zone_id));
+    const { summary, page } = await read<WeekPage>(services, asked, profileKeys.weekPage(zone_id));
     if (!page)
       throw new NotFoundError(`No file of "${summary.dataset}" has Zone_num ${zone_id}. GET /profile lists the zones.`);
     const predictions = page.predicted_trips

@@ -1,5 +1,4 @@
 import { parseReadingEvents } from "../../intake/events.ts";
-import { recordsForEvents } from "../../panel/record/events.ts";
 import { quarantineEvents } from "../../panel/streamed.ts";
 import type { Services } from "../../registry/services.ts";
 import type { Archive } from "./archive.ts";
@@ -15,7 +14,6 @@ export async function takeReadingEvents(
     records.map(({ data }) => data),
     services.settings,
     Date.now(),
-    await recordsForEvents(services.stores.catalog),
   );
   await quarantineEvents(
     services.stores.lake,

@@ -27,16 +27,16 @@ export function effectOf({ examples, estimates }: Predicted, row: number, causes
 }
 
 /** Its cause is that of the row which moves the total most. */
-export function effectOnTotal(rows: (EffectFields & { predicted_trips: number })[]): EffectFields {
+export function effectOnTotal(rows: (EffectFields & { mean: number })[]): EffectFields {
   if (!rows.some(({ covariate_effect }) => covariate_effect)) return {};
   let [total, ordinary, largest] = [0, 0, 0];
   let covariate_cause: string | undefined;
   for (const row of rows) {
-    const without = row.predicted_trips / (row.covariate_effect ?? 1);
-    total += row.predicted_trips;
+    const without = row.mean / (row.covariate_effect ?? 1);
+    total += row.mean;
     ordinary += without;
-    if (Math.abs(row.predicted_trips - without) > largest)
-      [largest, covariate_cause] = [Math.abs(row.predicted_trips - without), row.covariate_cause];
+    if (Math.abs(row.mean - without) > largest)
+      [largest, covariate_cause] = [Math.abs(row.mean - without), row.covariate_cause];
   }
   return effectFields({ covariate_effect: ordinary > 0 ? thousandths(total / ordinary) : 1, covariate_cause });
 }

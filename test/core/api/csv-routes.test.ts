@@ -18,7 +18,10 @@ const json = async (path: string) => (await host.get(path)).json();
 const csv = async (path: string) => parse(await (await host.get(path)).text(), { columns: true });
 
 beforeAll(async () => {
-  host = await startHost({ modules: [join(import.meta.dirname, "../../../examples/dropoffs/index.ts")] });
+  host = await startHost({
+    modules: [join(import.meta.dirname, "../../../examples/dropoffs/index.ts")],
+    profile: { filesPerBatch: 2 },
+  });
   const size = { tripDays: 2, tripsPerDay: 300, readingDays: 1, profileFiles: 2 };
   const { zones, trips, readings, profile } = await writeSampleFiles(join(host.home, "given"), size);
   await writeFile(zones, (await readFile(zones, "utf8")).replace("Copper Market", FORMULA));

@@ -3,8 +3,10 @@ import { createRouter } from "../../../core/api/router.ts";
 import { allRoutes } from "../../../core/api/routes/index.ts";
 import { parseSettings } from "../../../core/config/settings.ts";
 import { sensorStore } from "../../../core/predictors/speed/sensor-store.ts";
+import { pagesOf } from "../../../core/series/pages.ts";
 import { memoryTable } from "../../../core/stores/memory-table.ts";
 import { publishSnapshot } from "../../../core/stores/snapshots.ts";
+import { flatIssue } from "../series/answering.ts";
 
 let clock = 0;
 beforeEach(() => {
@@ -61,23 +63,17 @@ function api() {
   };
 }
 
-const PUBLICATIONS = {
-  "/demand": ["demand", { data_through: 0, hours: [3_600_000] }, { "zone#1:1": { coming: [{ predicted_trips: 1 }] } }],
-  "/predictions/all": [
-    "forecast",
-    { dates: ["2025-01-01"], areas: [{ slug: "all", boroughs: [""] }] },
-    { "area#1": { zones: [{ zone_id: 1, days: [{ predicted_trips: 1 }] }] } },
-  ],
-};
+const PUBLICATIONS = { "/demand": "demand", "/predictions/all": "forecast" };
 
 it.each(Object.keys(PUBLICATIONS))(
   "reads one item for a warm %s, and shows what is published at once",
   async (path) => {
     const { stores, serve, get } = api();
-    const [predictor, summary, pages] = PUBLICATIONS[path];
+    const predictor = PUBLICATIONS[path];
     const publish = async (dataset, rows, model_version) => {
       await serve(predictor, dataset, rows);
-      await publishSnapshot(stores.predictions, `${predictor}#${dataset}`, "v1", { ...summary, model_version }, pages);
+      const { summary, pages } = pagesOf(flatIssue(predictor, model_version, 1));
+      await publishSnapshot(stores.predictions, `${predictor}#${dataset}`, "v1", summary, pages);
     };
     await publish("village", 1, "v1");
     await publish("town", 10, "v1");

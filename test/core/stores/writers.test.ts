@@ -20,6 +20,7 @@ it("keeps serving a snapshot when the next one's writer dies, and later removes 
   const partitions = {};
   const table = memoryTable(partitions);
   const publish = (store, name) => publishSnapshot(store, "forecast", "v1", name, { a: { name }, b: { name } });
+  const read = async ({ summary, pages }) => [summary, ...(await pages(["a", "b"]))];
   const dying = {
     ...table,
     putMany: (items) => table.putMany([items[0]]).then(() => Promise.reject(new Error("died"))),
@@ -27,10 +28,7 @@ it("keeps serving a snapshot when the next one's writer dies, and later removes 
 
   await publish(table, "first");
   await expect(publish(dying, "lost")).rejects.toThrow("died");
-  expect(await readSnapshot(table, "forecast", ["v1"])).toEqual({
-    summary: "first",
-    pages: [{ name: "first" }, { name: "first" }],
-  });
+  expect(await readSnapshot(table, "forecast", ["v1"], read)).toEqual(["first", { name: "first" }, { name: "first" }]);
   await publish(table, "second");
   const pages = Object.values(partitions).flatMap((items) => Object.values(items).flatMap(({ name }) => name ?? []));
   expect(pages).toEqual(["first", "first", "second", "second"]);

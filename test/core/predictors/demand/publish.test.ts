@@ -1,44 +1,36 @@
 import { describe, expect, it } from "vitest";
 import type { History } from "../../../../core/panel/history.ts";
+import { DEMAND_LOG } from "../../../../core/predictors/demand/files.ts";
 import { demand as predictor } from "../../../../core/predictors/demand/index.ts";
-import {
-  demandPublication,
-  type RankingPage,
-  rankingPage,
-  type ZonePage,
-  zonePage,
-} from "../../../../core/predictors/demand/pages.ts";
-import { DEMAND_LOG, demandRows } from "../../../../core/predictors/demand/records.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
 import { memoryTable } from "../../../../core/stores/memory-table.ts";
-import { putRows } from "../../../../core/stores/parquet.ts";
+import { lakeRelation } from "../../../../core/stores/parquet.ts";
 import { DAY, formatTime, HOUR, hourOf, QUARTER_HOUR } from "../../../../core/time/clock.ts";
-import {
-  at,
-  baselineModel,
-  countsFile,
-  countsHistory,
-  historyOf,
-  newModel,
-  refreshNow,
-  scratchFolder,
-  ZONES,
-} from "./counts.ts";
+import { answering } from "../../series/answering.ts";
+import { at, baselineModel, countsFile, countsHistory, historyOf, newModel, scratchFolder, ZONES } from "./counts.ts";
 
 // Zone 4 is the busier in the morning, and zone 40 from noon on.
 const demand = { 4: (local) => 100 - 3 * hourOf(local), 40: (local) => 30 + 3 * hourOf(local) };
 
+/** The API once demand is published, and the rows of its Parquet files. */
 async function publishedFrom(history: History) {
-  const refresh = await refreshNow(history);
-  return { rows: [...demandRows(refresh.predicted, refresh)], ...demandPublication(refresh) };
+  const [{ dataset, duck }, lake] = [history, folderLake(await scratchFolder())];
+  const { stores, get } = answering("demand", dataset);
+  await predictor.publish!(history, await newModel(history), { stores: { ...stores, lake } } as never);
+  const filed = async (folder: string, columns) => {
+    const keys = (await lake.list(`${dataset}/${folder}/`)).map(({ key }) => key);
+    return duck.all(`FROM ${await lakeRelation(lake, duck, keys, columns)}`);
+  };
+  return { get, filed, rows: await filed("demand-predictions", DEMAND_LOG.columns(history.places)) };
 }
 const refreshed = async (from: string, to: string, zones = demand) =>
   publishedFrom(await countsHistory(from, to, zones));
 
 describe("a refresh", () => {
   it("predicts every zone for the 24 hours after the newest complete one", async () => {
-    const { rows, summary, pages } = await refreshed("2024-01-01", "2024-01-29 09:00");
-    expect(formatTime(summary.data_through)).toBe("2024-01-29 08:00:00");
+    const { rows, get } = await refreshed("2024-01-01", "2024-01-29 09:00");
+    const { data_through, predictions, actuals } = await get("/demand/4");
+    expect(data_through).toBe("2024-01-29 08:00:00");
     expect(rows).toHaveLength(ZONES.length * 24);
     const own = rows.filter(({ zone_id }) => zone_id === 4);
     expect(own.map(({ hour, horizon_hours, predicted_trips }) => [hour, horizon_hours, predicted_trips])).toEqual(
@@ -53,29 +45,49 @@ describe("a refresh", () => {
         ({ lower, predicted_trips, upper }) => lower >= 0 && lower <= predicted_trips && predicted_trips < upper,
       ),
     ).toBe(true);
-    expect(pages[zonePage(4)]).toMatchObject({
-      zone: "Zone 4",
-      borough: "Queens",
-      actual: summary.past_hours.map(demand[4]),
+    expect(predictions).toMatchObject(
+      own.map(({ hour, median, lower, upper }) => ({
+        zone: "Zone 4",
+        borough: "Queens",
+        hour: formatTime(hour),
+        median,
+        lower,
+        upper,
+      })),
+    );
+    expect(actuals).toEqual(own.map(({ hour }) => ({ hour: formatTime(hour - DAY), trips: demand[4](hour) })));
+  });
+
+  it("is archived with the quantiles that the API reads", async () => {
+    const { get, filed } = await refreshed("2024-01-01", "2024-01-03");
+    const archived = await filed("series-predictions/predictor=demand", {
+      series_id: "VARCHAR",
+      prediction: "DOUBLE",
+      quantiles: "DOUBLE[]",
     });
+    const { predictions } = await get("/demand/4", { quantiles: "0.01,0.99" });
+    expect(
+      archived
+        .filter(({ series_id }) => series_id === "4")
+        .map(({ prediction, quantiles }) => [prediction, Math.round(quantiles[0]), Math.round(quantiles[14])]),
+    ).toEqual(predictions.map((row) => [row.predicted_trips, row["q0.01"], row["q0.99"]]));
   });
 
   it("ranks each hour's zones on their own", async () => {
-    const { pages } = await refreshed("2024-01-01", "2024-01-29 09:00");
-    const busiest = (horizon) =>
-      (pages[rankingPage(horizon)] as RankingPage).ranked.slice(0, 2).map(({ zone_id }) => zone_id);
-    expect([busiest(1), busiest(10)]).toEqual([
+    const { get } = await refreshed("2024-01-01", "2024-01-29 09:00");
+    const busiest = async (hour) =>
+      (await get("/demand/top", { hour, limit: 2 })).predictions.map(({ zone_id }) => zone_id);
+    expect([await busiest(9), await busiest(18)]).toEqual([
       [4, 40],
       [40, 4],
     ]);
   });
 
   it("skips the hour that spring's clock change loses, and still gives 24", async () => {
-    const { summary, pages } = await refreshed("2024-02-01", "2024-03-10");
-    expect(summary.hours.map(hourOf)).toEqual([0, 1, ...Array.from({ length: 21 }, (_, hour) => hour + 3), 0]);
-    expect((pages[zonePage(4)] as ZonePage).coming.map((trips) => trips.predicted_trips)).toEqual(
-      summary.hours.map(demand[4]),
-    );
+    const { predictions } = await (await refreshed("2024-02-01", "2024-03-10")).get("/demand/4");
+    const hours = predictions.map(({ hour }) => at(hour));
+    expect(hours.map(hourOf)).toEqual([0, 1, ...Array.from({ length: 21 }, (_, hour) => hour + 3), 0]);
+    expect(predictions.map((row) => row.predicted_trips)).toEqual(hours.map(demand[4]));
   });
 
   it("answers from half a day of data", async () => {
@@ -107,7 +119,7 @@ describe("what was served", () => {
       await historyOf([path]),
       lake,
       { from: at("2024-01-29"), to: at("2024-01-29") + DAY },
-      null,
+      baselineModel().statistics,
     );
     expect(
       served
@@ -129,18 +141,19 @@ describe("a step of a quarter hour", () => {
     historyOf([await countsFile("2024-01-01", "2024-01-29", quarters, QUARTER_HOUR)], undefined, settings);
 
   it("predicts each quarter of the horizon, and keeps a day of actual values", async () => {
-    const { summary, pages } = await publishedFrom(await quarterly());
+    const { predictions, actuals, ...about } = await (await publishedFrom(await quarterly())).get("/demand/4");
     const times = Array.from({ length: 192 }, (_, ahead) => at("2024-01-29") + ahead * QUARTER_HOUR);
-    expect(summary).toMatchObject({ step_minutes: 15, data_through: at("2024-01-28 23:45"), hours: times });
-    const { coming, actual } = pages[zonePage(4)] as ZonePage;
-    expect(coming.map((trips) => trips.predicted_trips)).toEqual(times.map(quarters[4]));
-    expect(actual).toEqual(times.slice(0, 96).map(quarters[4]));
+    expect(about).toMatchObject({ step_minutes: 15, data_through: "2024-01-28 23:45:00" });
+    expect(predictions.map((row) => [at(row.hour), row.horizon_hours, row.predicted_trips])).toEqual(
+      times.map((time, ahead) => [time, (ahead + 1) / 4, quarters[4](time)]),
+    );
+    expect(actuals.map(({ trips }) => trips)).toEqual(times.slice(0, 96).map(quarters[4]));
   });
 
   it("gives way to the step of hourly counts", async () => {
     const hourly = await historyOf([await countsFile("2024-01-01", "2024-01-29", demand)], undefined, settings);
-    const { summary } = await publishedFrom(hourly);
-    expect([summary.step_minutes, summary.hours.length]).toEqual([60, 48]);
+    const { step_minutes, predictions } = await (await publishedFrom(hourly)).get("/demand/4");
+    expect([step_minutes, predictions.length]).toEqual([60, 48]);
   });
 
   it("leaves an hourly version serving by the hour, and neither the gate nor monitoring mixes the two", async () => {
@@ -156,17 +169,4 @@ describe("a step of a quarter hour", () => {
     expect(await servedLike(hourly)).toEqual([["hourly", 0, 1, 10 + 11 + 12 + 13]]);
     expect(await servedLike(fine)).toEqual([["fine", 0.75, 1, 13]]);
   });
-});
-
-it("reads a logged file that has no columns of minutes as hourly", async () => {
-  const [history, lake] = [await countsHistory("2024-01-01", "2024-01-03", demand), folderLake(await scratchFolder())];
-  const { horizon_minutes: _horizon, step_minutes: _step, ...columns } = DEMAND_LOG.columns("tlc");
-  const hour = at("2024-01-02 02:00");
-  const row = { zone_id: 4, hour, horizon_hours: 3, predicted_trips: 5, lower: 1, upper: 9, model_version: "v1" };
-  await putRows(lake, history.duck, `${history.dataset}/demand-predictions/day=2024-01-01/23-v1.parquet`, columns, [
-    row,
-  ]);
-  expect(await predictor.served!(history, lake, { from: hour, to: hour + HOUR }, null)).toEqual([
-    { version: "v1", target: "trips", place: "4", time: hour, horizon: 3, prediction: 5, lower: 1, upper: 9 },
-  ]);
 });

@@ -5,7 +5,6 @@ import type { Model } from "../../../../core/learning/model.ts";
 import { type Backtest, backtest } from "../../../../core/local/backtest.ts";
 import { historyOfFiles } from "../../../../core/local/files.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
-import type { ForecastRow } from "../../../../core/predictors/forecast/records.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { DAY } from "../../../../core/time/clock.ts";
@@ -23,8 +22,7 @@ const run = (paths: string[], day: number) =>
     concurrency: 1,
   });
 const modelOf = ({ model }: Backtest) => model as Model<Layout>;
-const undated = (rows: Iterable<object>) =>
-  ([...rows] as ForecastRow[]).map((row) => ({ ...row, forecast_generated: 0 }));
+const undated = (rows: Iterable<object>) => [...rows].map((row) => ({ ...row, forecast_generated: 0 }));
 const rowsOf = async (result: Backtest) =>
   undated(await forecast.backtest!.rows(result.predicted, modelOf(result), result.history));
 

@@ -6,12 +6,12 @@ import { baselineTargetModel, estimate } from "../../../../core/learning/estimat
 import type { Model } from "../../../../core/learning/model.ts";
 import { historyOfFiles } from "../../../../core/local/files.ts";
 import type { History } from "../../../../core/panel/history.ts";
-import { answerForArea, answerForZone } from "../../../../core/predictors/forecast/answers.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
-import { memoryTable, type Partitions } from "../../../../core/stores/memory-table.ts";
+import { memoryTable } from "../../../../core/stores/memory-table.ts";
 import { DAY } from "../../../../core/time/clock.ts";
+import { answering } from "../../series/answering.ts";
 import { type Counts, dateOf, OWN_COLUMNS, publishedBy, START, town } from "./town.ts";
 
 const { folder, file, trips } = town();
@@ -47,8 +47,8 @@ describe("the coming week", () => {
       `${dateOf(42)} 00:20:00,74,9,9`,
     ]);
     const { rows, summary } = await weekOf([trips(0, 42, steady), morning]);
-    expect(summary.data_through).toBe(dateOf(41));
-    expect(summary.dates).toEqual([42, 43, 44, 45, 46, 47, 48].map(dateOf));
+    expect(summary.origin).toBe(START + 41 * DAY);
+    expect(summary.times).toEqual([42, 43, 44, 45, 46, 47, 48].map((day) => START + day * DAY));
     expect(rows.map((row) => row.zone_id)).toEqual(Array.from({ length: 7 * 263 }, (_, at) => (at % 263) + 1));
     const busiest = rows.find((row) => row.zone_id === 74)!;
     expect(busiest.borough).toBe("Manhattan");
@@ -164,22 +164,17 @@ it("is published again when a day is completed, and not for the hours of one tha
 
 describe("a horizon of 120 days", () => {
   const long = parseSettings({ forecast: { horizonDays: 120 } });
-  const items: Partitions = {};
-  const source = {
-    stores: { catalog: memoryTable(), predictions: memoryTable(items) },
-    dataset: "green",
-    places: "tlc" as const,
-  };
+  const { stores: tables, items, get } = answering("forecast", "green", "tlc");
   const weekly: Counts = (day) => ({ 74: day % 7 < 5 ? 100 : 50, 65: 40 });
 
   beforeAll(async () => {
     await using history = await historyOfFiles([trips(0, 70, weekly)], long);
-    const stores = { lake: folderLake(join(folder, "long")), ...source.stores };
+    const stores = { lake: folderLake(join(folder, "long")), ...tables };
     await forecast.publish!(history, await uncorrected(history), { stores } as never);
   });
 
   it("answers from any date, with that date's weekday and a wider interval than next week's", async () => {
-    const week = (from?: string) => answerForArea(source, { borough: "manhattan", zone: "74", from });
+    const week = (from?: string) => get("/predictions/manhattan", { zone: "74", from });
     const [near, far] = [await week(), await week(dateOf(140))];
     expect(far).toMatchObject({ data_through: dateOf(69), horizon_days: 120 });
     expect(far.totals.map((day) => day.forecast_date)).toEqual([140, 141, 142, 143, 144, 145, 146].map(dateOf));
@@ -187,7 +182,7 @@ describe("a horizon of 120 days", () => {
       expect(Math.abs(day.predicted_trips / weekly(at)[74]! - 1)).toBeLessThan(0.1);
       expect(day.trips_upper).toBeGreaterThan(near.totals[at]!.trips_upper);
     }
-    const zone = await answerForZone(source, { zone_id: "74", history_days: 1, from: dateOf(188), days: 7 });
+    const zone = await get("/predictions/zones/74", { history_days: 1, from: dateOf(188), days: 7 });
     expect(zone.predictions.map((day) => day.forecast_date)).toEqual([188, 189].map(dateOf));
   });
 
@@ -195,35 +190,34 @@ describe("a horizon of 120 days", () => {
     [{ from: dateOf(69) }, /Give a day from 2024-05-13 to 2024-09-09/],
     [{ from: dateOf(190) }, /raise forecast.horizonDays/],
   ])("refuses %o", async (asked, message) => {
-    await expect(answerForArea(source, { borough: "all", ...asked })).rejects.toThrow(message);
+    await expect(get("/predictions/all", asked)).rejects.toThrow(message);
   });
 
   it("fits DynamoDB's items, and Lambda's replies with or without compression", async () => {
     const sizes = Object.values(items).flatMap((own) => Object.values(own).map((item) => JSON.stringify(item).length));
     expect(Math.max(...sizes)).toBeLessThan(400_000);
 
-    const whole = await answerForArea(
-      source,
-      { borough: "all", days: 120 },
-      { headers: { "accept-encoding": "gzip" } },
-    );
+    const whole = await get("/predictions/all", { days: 120 }, { "accept-encoding": "gzip" });
     expect([whole.predictions.length, whole.next_from]).toEqual([120 * 263, undefined]);
     expect(gzipSync(JSON.stringify(whole), { level: 3 }).toString("base64").length).toBeLessThan(6_000_000);
 
-    const parts = [await answerForArea(source, { borough: "all", days: 120 })];
+    const parts = [await get("/predictions/all", { days: 120 })];
     while (parts.at(-1)!.next_from)
-      parts.push(await answerForArea(source, { borough: "all", days: 120, from: parts.at(-1)!.next_from }));
+      parts.push(await get("/predictions/all", { days: 120, from: parts.at(-1)!.next_from }));
     expect(parts).toHaveLength(3);
     for (const part of parts) expect(JSON.stringify({ body: JSON.stringify(part) }).length).toBeLessThan(6_000_000);
     expect(parts.flatMap(({ totals }) => totals)).toEqual(whole.totals);
     expect(parts.flatMap(({ predictions }) => predictions)).toHaveLength(120 * 263);
+    expect((await get("/predictions/all", { days: 120, format: "csv" })).trim().split("\n")).toHaveLength(
+      1 + 120 * 263,
+    );
   });
 
   it("is not served by a version that was fitted for a week", async () => {
     await using history = await historyOfFiles([trips(0, 42, steady)], long);
     const fitted = await uncorrected(history);
     const model = { ...fitted, statistics: { ...fitted.statistics, horizon: 7 } };
-    expect((await publishedBy(model, history)).summary.dates).toHaveLength(7);
+    expect((await publishedBy(model, history)).summary.times).toHaveLength(7);
     expect(forecast.comparable!(model.statistics, history)).toBe(false);
   });
 });

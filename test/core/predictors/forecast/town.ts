@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import type { Model } from "../../../../core/learning/model.ts";
 import type { History } from "../../../../core/panel/history.ts";
+import { amountsOf } from "../../../../core/predictors/forecast/amounts.ts";
+import { PROJECTION } from "../../../../core/predictors/forecast/files.ts";
 import { FORECAST } from "../../../../core/predictors/forecast/index.ts";
-import { comingDays } from "../../../../core/predictors/forecast/publish.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
-import { refreshOf } from "../../../../core/series/publish.ts";
+import { issueOf, refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, formatTime, MINUTE } from "../../../../core/time/clock.ts";
 
 /** A Monday, with no public holiday in the twelve weeks after it. */
@@ -64,5 +65,27 @@ export function town() {
 
 /** What a model would publish from a history. */
 export async function publishedBy(model: Model, history: History) {
-  return comingDays((await refreshOf(FORECAST, history, model as Model<Layout>))!, 0.95)!;
+  const { summary, series, totals } = issueOf(
+    FORECAST,
+    (await refreshOf(FORECAST, history, model as Model<Layout>))!,
+    history,
+  );
+  const daysOf = ({ rows }) => [...Map.groupBy(rows, ({ time }) => time).values()].map((day) => amountsOf(day, []));
+  return {
+    summary,
+    rows: [
+      ...PROJECTION.rows(
+        series.flatMap(({ rows }) => rows),
+        { ...summary, series },
+        [],
+      ),
+    ],
+    zones: series.map((zone) => ({
+      zone_id: Number(zone.series),
+      zone: zone.name,
+      days: daysOf(zone),
+      ...zone.actuals,
+    })),
+    totals: totals.map((area) => ({ slug: area.series, days: daysOf(area) })),
+  };
 }

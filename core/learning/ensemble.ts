@@ -1,4 +1,5 @@
 // An ensemble is the weighted mean of its members' means, and of their quantiles.
+import { joinColumns } from "./columns.ts";
 import type { Examples } from "./examples.ts";
 import { BASELINE, type Forecast, type Forecaster, UNCORRECTED, uncorrected } from "./forecaster.ts";
 import type { Candidate, Ensemble, TargetModel } from "./model.ts";
@@ -72,12 +73,7 @@ export function combine({ bounds, neutral = 0 }: TargetModel, examples: Examples
 
 /** One forecast of the examples of several, in turn. */
 export function joinForecasts(parts: Forecast[]): Forecast {
-  const mean = new Float64Array(parts.reduce((count, part) => count + part.mean.length, 0));
-  let filled = 0;
-  for (const part of parts) {
-    mean.set(part.mean, filled);
-    filled += part.mean.length;
-  }
+  const { mean } = joinColumns([{ mean: new Float64Array() }, ...parts]);
   if (!parts.some(({ quantiles }) => quantiles)) return { mean };
   return { mean, quantiles: parts.flatMap((part) => Array.from(part.mean, (_, row) => part.quantiles?.[row])) };
 }

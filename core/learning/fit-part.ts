@@ -38,6 +38,8 @@ export interface PartTask {
   atOnce?: number | undefined;
 }
 
+type Kept = Omit<FitResult, "validated"> & { validated: FitResult["validated"] | undefined };
+
 export const partsOf = (targetModels: TargetModel[]): string[] => [...new Set(targetModels.map(({ part }) => part))];
 
 const STATISTICS_FILES = { final: "statistics.json.gz", validationFit: "statistics.validation.json.gz" };
@@ -61,12 +63,12 @@ function logFit({ log, predictor }: PartTask, { name, chosen, losses, unfit, win
 
 export async function bundleOf(
   { predictor, history, validation }: Pick<PartTask, "predictor" | "history" | "validation">,
-  results: FitResult[],
+  results: Kept[],
   kind: "final" | "validationFit" | "baseline",
 ): Promise<Bundle> {
   const extras: Bundle["extras"] = {};
   if (kind !== "validationFit") {
-    const validated = results.map((result) => result.validated[kind]);
+    const validated = results.flatMap((result) => result.validated?.[kind] ?? []);
     for (const [part, own] of Map.groupBy(validated, ({ targetModel }) => targetModel.part))
       extras[part] = await predictor.extras?.(own, history);
   }
@@ -98,14 +100,15 @@ export async function fitPart(task: PartTask): Promise<Trained> {
   await using _oneThread = await onOneThread(history.duck);
   const sourceOf = exampleSources(predictor, history, validation);
 
-  const fit = async (targetModel: TargetModel): Promise<FitResult> => {
+  const fit = async (targetModel: TargetModel): Promise<Kept> => {
     const report = contest?.reports.find(({ name }) => name === targetModel.name);
     const last = report && (await readLastChoice(lake, contest!.folder, report));
     const level = history.settings.intervalLevel;
     const result = await fitTargetModel(targetModel, validation, sourceOf(targetModel), fitter, level, last);
     logFit(task, result.report);
     for (const [file, bytes] of result.files) await lake.put(folder + file, bytes);
-    return result;
+    // Each holds a window of examples, which only `extras` reads.
+    return predictor.extras ? result : { ...result, validated: undefined };
   };
   const own = targetModels.filter((each) => part === undefined || each.part === part);
   const results = await pMap(own, fit, { concurrency: atOnce });

@@ -85,7 +85,7 @@ export interface TargetModel {
   judged?: ExampleTest;
   /** Hard parts that a backtest scores alone. */
   slices?: Record<string, ExampleTest>;
-  /** The features that a backtest's rows and slices read. Where it scores in batches, it keeps no others. */
+  /** The features that a backtest's rows and slices read. Where it scores in batches, it keeps no others, nor the examples' scaling. */
   reported?: readonly string[];
   /** Features whose drift is watched. */
   watched?: readonly string[];

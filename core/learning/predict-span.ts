@@ -1,33 +1,34 @@
 import type { History } from "../panel/history.ts";
 import type { Span } from "../time/clock.ts";
-import { joinExamples, matrixFor } from "./examples.ts";
+import { joinColumns } from "./columns.ts";
+import { type Examples, matrixFor } from "./examples.ts";
 import type { Batch, ExampleRequest, Learner } from "./learner.ts";
-import type { Estimates, Model, Predicted, TargetModel } from "./model.ts";
+import type { Model, Predicted, TargetModel } from "./model.ts";
 
 /** More examples than this tell a choice, a verdict or a day's score nothing new. */
 export const ENOUGH_EXAMPLES = 200_000;
 
+const NONE = new Float64Array();
+
+/** Only what scores and a backtest's rows read, copied out, so that the batch's own buffers can go. */
+function toReport({ reported: names = [] }: TargetModel, examples: Examples): Examples {
+  const { count, place, time, horizon, actual, baseline, stratum } = examples;
+  return {
+    ...{ count, place, names, features: matrixFor(examples, names) },
+    ...{ time: time.slice(), horizon: horizon.slice(), stratum: stratum.slice() },
+    ...{ actual: actual.slice(), baseline: baseline.slice() },
+    ...{ offset: NONE, scale: NONE, weight: NONE, uncertainty: NONE, effect: NONE, cause: NONE },
+  };
+}
+
 function joinPredicted(targetModel: TargetModel, parts: Predicted[]): Predicted {
-  const examples = joinExamples(
-    parts[0]!.examples.names,
-    parts.map((part) => part.examples),
-  );
-  const joined = (name: Exclude<keyof Estimates, "shape" | "isBaseline">): Float64Array => {
-    const values = new Float64Array(examples.count);
-    let at = 0;
-    for (const { estimates } of parts) {
-      values.set(estimates[name], at);
-      at += estimates[name].length;
-    }
-    return values;
+  const [examples, estimates] = [parts.map((part) => part.examples), parts.map((part) => part.estimates)];
+  const place = examples.flatMap((part) => part.place);
+  return {
+    targetModel,
+    examples: { ...joinColumns(examples), place, count: place.length },
+    estimates: joinColumns(estimates),
   };
-  const estimates = {
-    point: joined("point"),
-    lower: joined("lower"),
-    upper: joined("upper"),
-    confidence: joined("confidence"),
-  };
-  return { targetModel, examples, estimates };
 }
 
 /** What a model says of every example in a span, beside the actual values. */
@@ -51,11 +52,10 @@ export async function predictSpan(
       all.push(await predict(targetModel));
       continue;
     }
-    const names = targetModel.reported ?? [];
     const parts: Predicted[] = [];
     for (let index = 0; index < count; index++) {
       const { examples, estimates } = await predict(targetModel, { index, count });
-      parts.push({ targetModel, examples: { ...examples, names, features: matrixFor(examples, names) }, estimates });
+      parts.push({ targetModel, examples: toReport(targetModel, examples), estimates });
     }
     all.push(joinPredicted(targetModel, parts));
   }

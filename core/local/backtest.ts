@@ -1,13 +1,13 @@
 import { InputError } from "../errors.ts";
 import { adaptIntervals } from "../learning/adaptive-conformal.ts";
-import { loadModel } from "../learning/bundle.ts";
+import { type Bundle, loadModel } from "../learning/bundle.ts";
 import { challenge } from "../learning/challenge.ts";
 import { fitPart } from "../learning/fit-part.ts";
 import type { FitReport } from "../learning/fit-report.ts";
 import type { Fitter } from "../learning/fitter.ts";
 import { refusalNotice, type Verdict } from "../learning/gate.ts";
 import { axisTimeOf } from "../learning/learner.ts";
-import type { Model, Predicted } from "../learning/model.ts";
+import type { Model, Predicted, TargetModel } from "../learning/model.ts";
 import { predictSpan } from "../learning/predict-span.ts";
 import { keptRows } from "../panel/files.ts";
 import type { History } from "../panel/history.ts";
@@ -45,6 +45,8 @@ export interface Backtest extends AsyncDisposable {
   predicted: Predicted[];
 }
 
+type Learnt = Pick<Backtest, "reports" | "verdict"> & { targetModels: TargetModel[]; serving: Bundle };
+
 // Each target model holds its own sample, and at this size two would pass 4 GB.
 const ROWS_FOR_ONE_AT_A_TIME = 5_000_000;
 const FOLDER = "backtest/";
@@ -68,29 +70,34 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
     .sort();
   const reach = `The files reach from ${times[0]} to ${times.at(-1)}`;
   const end = (await predictor.validation(history))?.end ?? -Infinity;
-  await using past = await openHistory(lake, manifest, settings, from);
-  const validation = await predictor.validation(past);
-  if (!validation)
-    throw new InputError(`Too little lies before ${formatTime(from)} to learn from. ${reach}: give a later --from.`);
-  const targetModels = await predictor.targetModels(past);
-  if (targetModels.length === 0) throw new InputError(`These files lack what ${predictor.name} learns from.`);
   const nothingLeft = (): InputError =>
     new InputError(`Too little lies after ${formatTime(from)} to score. ${reach}: give an earlier --from.`);
-  if (end <= start) throw nothingLeft();
 
-  const fit = async (): ReturnType<typeof fitPart> => {
-    await using fitter = await request.startFitter();
-    const atOnce = request.concurrency ?? (keptRows(files) > ROWS_FOR_ONE_AT_A_TIME ? 1 : undefined);
-    return await fitPart({ predictor, history: past, validation, fitter, log, lake, folder: FOLDER, atOnce });
+  // A scope of its own, so that the readings and the samples that it learns from are gone before the scoring.
+  const learn = async (): Promise<Learnt> => {
+    await using past = await openHistory(lake, manifest, settings, from);
+    const validation = await predictor.validation(past);
+    if (!validation)
+      throw new InputError(`Too little lies before ${formatTime(from)} to learn from. ${reach}: give a later --from.`);
+    const targetModels = await predictor.targetModels(past);
+    if (targetModels.length === 0) throw new InputError(`These files lack what ${predictor.name} learns from.`);
+    if (end <= start) throw nothingLeft();
+
+    const data = { predictor, history: past, targetModels, validation };
+    const fit = async (): ReturnType<typeof fitPart> => {
+      await using fitter = await request.startFitter();
+      const atOnce = request.concurrency ?? (keptRows(files) > ROWS_FOR_ONE_AT_A_TIME ? 1 : undefined);
+      return await fitPart({ ...data, fitter, log, lake, folder: FOLDER, atOnce });
+    };
+    const trained = await fit();
+    const verdict = await challenge(data, { trained, lake, folder: FOLDER });
+    const serving =
+      verdict.passed || validation.baselineOnly
+        ? trained.final
+        : { ...trained.baseline, notice: refusalNotice(verdict) };
+    return { targetModels, serving, verdict, reports: trained.reports };
   };
-  const trained = await fit();
-
-  const verdict = await challenge(
-    { predictor, history: past, targetModels, validation },
-    { trained, lake, folder: FOLDER },
-  );
-  const serving =
-    verdict.passed || validation.baselineOnly ? trained.final : { ...trained.baseline, notice: refusalNotice(verdict) };
+  const { targetModels, serving, verdict, reports } = await learn();
   const model = opening.use(await loadModel(lake, FOLDER, serving, "backtest"));
 
   const predicted = await predictSpan(predictor, history, targetModels, model, { from: start, to: end });
@@ -101,7 +108,7 @@ export async function backtest(request: BacktestRequest): Promise<Backtest> {
     predictor,
     history,
     model,
-    reports: trained.reports,
+    reports,
     verdict,
     predicted,
     [Symbol.asyncDispose]: () => opened.disposeAsync(),

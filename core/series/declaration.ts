@@ -3,7 +3,7 @@ import { tableFor } from "../kinds/index.ts";
 import type { Measure } from "../kinds/measure.ts";
 import { trips } from "../kinds/trips.ts";
 import type { Example } from "../learning/examples.ts";
-import type { Candidate, Ensemble, Predicted, TargetModel } from "../learning/model.ts";
+import type { Ensemble, Predicted, TargetModel } from "../learning/model.ts";
 import type { History } from "../panel/history.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Feature } from "./features.ts";
@@ -33,7 +33,7 @@ export interface Band extends Pick<TargetModel, "intervalFactor"> {
   /** Or else: it is scored in back-to-back windows of this many steps, each from one origin. */
   window?: number;
   /** In place of the declaration's. */
-  candidates?: Candidate[];
+  candidates?: TargetModel["candidates"];
   ensembles?: Ensemble[];
 }
 
@@ -53,7 +53,8 @@ export interface SeriesDeclaration {
   /** The simple forecast that a model must beat. NaN leaves the example out. */
   baseline(past: SeriesView, at: number): number;
   features: Feature[];
-  candidates: Candidate[];
+  /** Regression models on the features, and forecasters that read the series themselves. */
+  candidates: TargetModel["candidates"];
 
   /** Raise it when a feature, the baseline or the scaling changes its meaning, so that older versions are refused. */
   revision?: number;

@@ -30,7 +30,7 @@ async function compare(predictor: string, files: string[]): Promise<void> {
     const key = `part-${dropped++}.parquet`;
     await duck.run(`COPY (FROM ${sqlText(source)} WHERE ${where}) TO ${sqlText(join(duck.folder, key))}`);
     await stack.directly(({ stores }) => stores.drop.upload(key, join(duck.folder, key)));
-    await stack.run("Ingest", "ingest", key);
+    await stack.ingest();
   }
   async function train(wish: Wish): Promise<{ kind: string; error: number; fitting: number; whole: number }> {
     const first = stack.costs.length;

@@ -8,11 +8,12 @@ import { note } from "../cli/terminal/output.ts";
 import type { DatasetView } from "../core/api/views/datasets.ts";
 import type { ModelView } from "../core/api/views/models.ts";
 import { parseSettings } from "../core/config/settings.ts";
+import { ask } from "../core/local/ask.ts";
+import { Host } from "../core/local/host.ts";
 import { listDays } from "../core/monitoring/health.ts";
 import { openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
 import { DAY, formatDate, parseLocal, type Span } from "../core/time/clock.ts";
 import { BACKTESTS, filesOf } from "./harness/backtests.ts";
-import { FolderPipeline } from "./harness/folder-pipeline.ts";
 import { checked, chosen, measured, SMALL, skipped } from "./harness/report.ts";
 
 const HISTORY_FROM = parseLocal("2022-09-01");
@@ -33,33 +34,35 @@ await using fitter = await startLocalFitter();
 await duck.run(`CREATE TABLE trips AS FROM read_parquet([${files.map(sqlText)}], union_by_name = true)
   WHERE lpep_pickup_datetime >= ${sqlTime(HISTORY_FROM)} ORDER BY lpep_pickup_datetime`);
 
-async function drop(pipeline: FolderPipeline, { from, to }: Span, columns = "*"): Promise<void> {
+async function drop(pipeline: Host, { from, to }: Span, columns = "*"): Promise<void> {
   const path = join(duck.folder, "trips.parquet");
   await duck.run(`COPY (SELECT ${columns} FROM trips
     WHERE lpep_pickup_datetime >= ${sqlTime(from)} AND lpep_pickup_datetime < ${sqlTime(to)}) TO ${sqlText(path)}`);
   await pipeline.drop(path, `green_${formatDate(from)}.parquet`);
 }
 
-const modelsOf = async (pipeline: FolderPipeline): Promise<ModelView[]> =>
-  ((await pipeline.ask("/models")) as { models: ModelView[] }).models;
+const modelsOf = async (pipeline: Host): Promise<ModelView[]> =>
+  ((await ask(pipeline, "/models")) as { models: ModelView[] }).models;
 
 /** It gives the days on which anything was held, or a baseline served. */
 async function replay(
-  pipeline: FolderPipeline,
+  pipeline: Host,
   { from, to }: Span,
   columnsOn: (day: number) => string = () => "*",
 ): Promise<{ held: string[]; baseline: string[] }> {
   const found = { held: [] as string[], baseline: [] as string[] };
-  const { state } = pipeline.services;
+  const { state } = pipeline;
   for (let day = from; day < to; day += DAY) {
     await drop(pipeline, { from: day, to: day + DAY }, columnsOn(day));
     // Between trainings the day is only predicted from and scored, as a streamed one is. A signal may still start one.
     if (((day - YEAR.from) / DAY + 1) % TRAINED_EVERY_DAYS !== 0) {
+      await pipeline.invoke("ingest", state.queues.ingestQueue!.pop());
+      for (const run of Object.keys(state.runs)) state.runs[run] = null;
       Object.assign(state.catalog.run!.green!, { run: null, waiting: {} });
-      state.jobs.splice(0, Infinity, { job: "refresh", dataset: "green" });
+      state.queues.jobsQueue.splice(0, Infinity, { job: "refresh", dataset: "green" });
     }
     await pipeline.settle();
-    const { datasets } = (await pipeline.ask("/datasets")) as { datasets: DatasetView[] };
+    const { datasets } = (await ask(pipeline, "/datasets")) as { datasets: DatasetView[] };
     const models = await modelsOf(pipeline);
     if (datasets[0]!.held.length > 0) found.held.push(formatDate(day));
     if (models.some(({ notice }) => notice)) found.baseline.push(formatDate(day));
@@ -72,7 +75,7 @@ async function replay(
   return found;
 }
 
-async function reportCoverage({ services }: FolderPipeline, predictor: string): Promise<void> {
+async function reportCoverage({ services }: Host, predictor: string): Promise<void> {
   const days = (await listDays(services.stores.catalog, { dataset: "green", predictor }, 100_000)).filter(
     ({ role, coverage }) => role === "prod" && coverage !== null,
   );
@@ -84,11 +87,11 @@ async function reportCoverage({ services }: FolderPipeline, predictor: string): 
   }
 }
 
-const sound = new FolderPipeline(join(scratch.path, "sound"), settings, fitter);
+const sound = new Host(join(scratch.path, "sound"), { settings, fitter });
 await drop(sound, { from: HISTORY_FROM, to: YEAR.from });
 await sound.settle();
 const early = await replay(sound, { from: YEAR.from, to: DECAY_FROM });
-const decaying = sound.copyTo(join(scratch.path, "decaying"), { ...settings, predictors: ["fare"] });
+const decaying = sound.copyTo(join(scratch.path, "decaying"), { settings: { ...settings, predictors: ["fare"] } });
 const late = await replay(sound, { from: DECAY_FROM, to: YEAR.to });
 measured("Days on which anything was held", early.held.length + late.held.length, "", { atMost: 0 });
 measured("Days on which a baseline served", early.baseline.length + late.baseline.length, "", { atMost: 0 });

@@ -29,7 +29,7 @@ export async function dropReadings(stack: LimitedStack, { size }: Feed, span: Sp
     await stack.directly(({ stores }) =>
       putQuery(stores.drop, duck, key, `SELECT sensor_id, timestamp, speed FROM (${rows})`),
     );
-    await stack.run("Ingest", "ingest", key);
+    await stack.ingest();
   }
 }
 

@@ -1,13 +1,16 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { figure, note } from "../../cli/terminal/output.ts";
-import { finishRun, readRun, requestTraining, settleRun, type Wish } from "../../core/pipeline/runs.ts";
+import type { FunctionName } from "../../core/local/functions.ts";
+import { Host } from "../../core/local/host.ts";
+import { runFlow } from "../../core/local/run-flow.ts";
+import type { HostState } from "../../core/local/state.ts";
+import { type RunRecord, requestTraining, type Wish } from "../../core/pipeline/runs.ts";
+import { TRAINING_RUN } from "../../core/pipeline/workflow.ts";
 import type { Services } from "../../core/registry/services.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import { FUNCTIONS } from "../../lib/function-table.ts";
-import { emptyState, folderStack, type StackState } from "../harness/folder-stack.ts";
 import { runWithin, type Use } from "../harness/limited.ts";
-import type { Handlers } from "./worker.ts";
 
 export interface Cost extends Use {
   label: string;
@@ -16,7 +19,16 @@ export interface Cost extends Use {
 
 const FARGATE = { diskMb: 20 * 1024, seconds: 6 * 3600 };
 
-/** A stack in a folder. Each piece of work runs in a process of its own, held to the limits that it is deployed with. */
+/** The workflow's steps that are measured. The others read and write one record. */
+const LABELS: Partial<Record<FunctionName, string>> = {
+  panel: "Panel",
+  plan: "Plan",
+  fit: "Fit",
+  gate: "Gate",
+  publish: "Publish",
+};
+
+/** A host in a folder. Each piece of work runs in a process of its own, held to the limits that it is deployed with. */
 export class LimitedStack {
   readonly costs: Cost[] = [];
   readonly folder: string;
@@ -27,23 +39,21 @@ export class LimitedStack {
   constructor(folder: string, dataset: string, settings: Settings, mostMemoryMb = Infinity) {
     [this.folder, this.dataset, this.settings, this.mostMemoryMb] = [folder, dataset, settings, mostMemoryMb];
     mkdirSync(folder, { recursive: true });
-    this.save(emptyState());
-  }
-
-  private save(state: StackState): void {
-    writeFileSync(join(this.folder, "state.json"), JSON.stringify({ settings: this.settings, state }));
+    writeFileSync(join(folder, "settings.json"), JSON.stringify(settings));
   }
 
   /** For what is not measured: laying out history, and looking at results. */
-  async directly<Result>(work: (services: Services & { state: StackState }) => Promise<Result>): Promise<Result> {
-    const { state } = JSON.parse(readFileSync(join(this.folder, "state.json"), "utf8"));
-    const result = await work(folderStack(this.folder, this.settings, state));
-    this.save(state);
+  async directly<Result>(
+    work: (services: Services & { state: HostState }, host: Host) => Promise<Result>,
+  ): Promise<Result> {
+    const host = new Host(this.folder, { settings: this.settings });
+    const result = await work({ ...host.services, state: host.state }, host);
+    host.save();
     return result;
   }
 
-  private limitsOf(name: keyof Handlers): Use {
-    if (name === "trainer") return { ...FARGATE, memoryMb: 1024 * this.settings.deployment.fitMemoryGb };
+  private limitsOf(name: FunctionName): Use {
+    if (name === "fit") return { ...FARGATE, memoryMb: 1024 * this.settings.deployment.fitMemoryGb };
     const { memoryMb, diskGb = 0.5, timeoutSeconds } = FUNCTIONS[name];
     // A stream's worker stands for a hundred invocations or more.
     return {
@@ -53,11 +63,7 @@ export class LimitedStack {
     };
   }
 
-  async run<Name extends keyof Handlers>(
-    label: string,
-    name: Name,
-    input: Parameters<Handlers[Name]>[0],
-  ): Promise<Awaited<ReturnType<Handlers[Name]>>> {
+  async run(label: string, name: FunctionName, input: unknown): Promise<unknown> {
     const limits = this.limitsOf(name);
     limits.memoryMb = Math.min(limits.memoryMb, this.mostMemoryMb);
     const { output, use } = await runWithin(limits, [
@@ -75,30 +81,36 @@ export class LimitedStack {
     return result;
   }
 
-  /** The workflow's steps, one after another. */
+  /** Reads the files that have been put in the drop bucket. */
+  async ingest(): Promise<void> {
+    for (const event of await this.directly(async ({ state }) => state.queues.ingestQueue!.splice(0)))
+      await this.run("Ingest", "ingest", event);
+  }
+
+  /** One run of the workflow, for these predictors alone. A step's fault is thrown, even where the workflow outlives it. */
   async workflow(predictors: string[], wish: Wish = false): Promise<void> {
     const { dataset } = this;
-    const step = await this.directly(async (services) => {
-      await requestTraining(services.stores, dataset, predictors);
-      const own = { dataset, run: (await readRun(services.stores.catalog, dataset))!.run! };
-      const record = services.state.catalog.run![dataset]!;
-      Object.assign(record, { asked_at: 0, waiting: Object.fromEntries(predictors.map((name) => [name, wish])) });
-      await settleRun(own, services);
-      return own;
+    const run = await this.directly(async ({ stores }) => {
+      await requestTraining(stores, dataset, predictors);
+      const waiting = Object.fromEntries(predictors.map((name) => [name, wish]));
+      return (await stores.catalog.change<RunRecord>({ pk: "run", sk: dataset }, (now) => ({ ...now!, waiting })))!.run;
     });
-    for (let left = true; left; ) {
-      const { months } = await this.run("Panel", "panel", step);
-      for (const month of months) await this.run("Panel", "panel", month);
-      left = months.length > 0;
-    }
-    for (const predictor of predictors) {
-      const { tasks, first } = await this.run(`Plan, ${predictor}`, "plan", { ...step, predictor });
-      if (first) await this.run(`Baseline, ${predictor}`, "publish", { ...step, predictor, first });
-      for (const { task } of tasks) await this.run(`Fit, ${predictor}`, "trainer", task);
-      await this.run(`Gate, ${predictor}`, "gate", { ...step, predictor });
-      await this.run(`Publish, ${predictor}`, "publish", { ...step, predictor });
-    }
-    await this.directly(({ stores }) => finishRun(step, stores));
+    const faults: unknown[] = [];
+    let predictor: unknown;
+    const perform = (name: FunctionName, input: Record<string, unknown>): Promise<unknown> => {
+      if (faults.length > 0) return Promise.reject(faults[0]);
+      // A fit is of the predictor that was last planned.
+      predictor = input.predictor ?? predictor;
+      const label = input.first ? "Baseline" : LABELS[name];
+      if (!label) return this.directly((_, host) => host.invoke(name, input));
+      return this.run(predictor ? `${label}, ${predictor}` : label, name, input);
+    };
+    const call: typeof perform = (name, input) =>
+      perform(name, input).catch((error: unknown) => {
+        faults.push(error);
+        throw error;
+      });
+    await runFlow(TRAINING_RUN, { dataset, run }, { call, pause: () => this.ingest(), atOnce: 1 });
   }
 
   /** Takes another stack's models, so that its jobs can be measured with no training of its own. */

@@ -3,9 +3,8 @@ import { mkdtempDisposableSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { startLocalFitter } from "../../cli/fitter.ts";
-import { hourlyRound } from "../../core/pipeline/schedule.ts";
-import { readAliases } from "../../core/registry/aliases.ts";
+import { readAliases, readIntended } from "../../core/registry/aliases.ts";
+import { cachedModels } from "../../core/registry/models.ts";
 import { gapsBetween, inBoth, startFeed } from "./bad-data/feeds.ts";
 
 const replacing = (columns) => `SELECT * REPLACE (${columns}) FROM newest`;
@@ -51,21 +50,14 @@ const ZEROS = {
 };
 
 /** The alarm's metric. The round's jobs are left undone. */
-async function heldDatasets({ services }) {
-  const metrics = await hourlyRound(services);
-  services.state.jobs.length = 0;
+async function heldDatasets({ host }) {
+  const metrics = await host.invoke("schedule");
+  host.state.queues.jobsQueue.length = 0;
   return metrics.heldDatasets;
 }
 
 const scratch = mkdtempDisposableSync(join(tmpdir(), "streetcast-test-"));
-let fitter;
-beforeAll(async () => {
-  fitter = await startLocalFitter();
-});
-afterAll(async () => {
-  await fitter[Symbol.asyncDispose]();
-  scratch.remove();
-});
+afterAll(() => scratch.remove());
 
 describe.each(["trips", "readings"])("a feed of %s", (kind) => {
   let feed;
@@ -91,7 +83,7 @@ describe.each(["trips", "readings"])("a feed of %s", (kind) => {
   }
 
   beforeAll(async () => {
-    feed = await startFeed(kind, join(scratch.path, kind), fitter);
+    feed = await startFeed(kind, join(scratch.path, kind));
     const pipeline = feed.fresh();
     await feed.drop(pipeline, "newest", "FROM newest");
     await pipeline.settle();
@@ -154,12 +146,11 @@ describe.each(["trips", "readings"])("a feed of %s", (kind) => {
 
   it("keeps a fitted model serving through an upload during training", async () => {
     const pipeline = feed.fresh();
-    const { gate } = pipeline;
     const time = kind === "trips" ? "lpep_pickup_datetime" : "timestamp";
     await feed.drop(pipeline, "newest", `FROM newest WHERE ${time} < '2025-06-30'`);
-    pipeline.gate = async (step) => {
+    pipeline.gate = async ({ run }) => {
       await feed.drop(pipeline, "last", `FROM newest WHERE ${time} >= '2025-06-30'`);
-      await gate(step);
+      await run();
       expect((await feed.stateOf(pipeline)).serving.filter(({ notice }) => notice)).toEqual([]);
     };
     await pipeline.settle();
@@ -169,18 +160,19 @@ describe.each(["trips", "readings"])("a feed of %s", (kind) => {
 
   it("decides nothing while the store fails under the champion, and goes on when it is back", async () => {
     const pipeline = feed.fresh();
-    const { gate, services } = pipeline;
+    const { services } = pipeline;
     const { lake, catalog } = services.stores;
-    const { get } = lake;
     const tried = [];
-    pipeline.gate = async (step) => {
+    pipeline.gate = async ({ input: step, run }) => {
       const before = await readAliases(catalog, step);
-      lake.get = (key) => (key.includes(`/${before.prod}/`) ? Promise.reject(new Error("S3 is down")) : get(key));
-      await expect(gate(step)).rejects.toThrow("S3 is down");
-      lake.get = get;
-      expect(await readAliases(catalog, step)).toMatchObject({ dev: before.dev, prod: before.prod });
+      const get = (key) => (key.includes(`/${before.prod}/`) ? Promise.reject(new Error("S3 is down")) : lake.get(key));
+      const stores = { ...services.stores, lake: { ...lake, get } };
+      await expect(run({ ...services, stores, models: cachedModels(stores, services.log) })).rejects.toThrow(
+        "S3 is down",
+      );
+      expect(await readIntended(catalog, step)).toMatchObject({ dev: before.dev, prod: before.prod });
       tried.push(step.predictor);
-      await gate(step);
+      await run();
     };
     await feed.drop(pipeline, "newest", "FROM newest");
     await expectUndisturbed(pipeline);

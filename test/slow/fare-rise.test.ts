@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { startStack } from "../e2e/stack.ts";
+import { startHost } from "../harness/host.ts";
 import { realDataFor } from "./real-data.ts";
 
 const green = realDataFor("the fare rise", "taxi/green");
@@ -8,11 +8,7 @@ const green = realDataFor("the fare rise", "taxi/green");
 // New York's taxi fares rose on 2022-12-19.
 it("notices the fare rise, and no ordinary month, and recovers with a new model", async ({ skip }) => {
   if (!green) return skip("The real data is absent.");
-  await using stack = await startStack({
-    predictors: ["fare"],
-    fare: { maxTrips: 50_000 },
-    training: { settleSeconds: 1 },
-  });
+  await using stack = await startHost({ predictors: ["fare"], fare: { maxTrips: 50_000 } });
   const afterDropping = async (...months) => {
     await stack.json("drop", ...months.map((month) => join(green, `green_tripdata_${month}.parquet`)), "--wait");
     return (await stack.json("models", "list")).models[0];

@@ -1,6 +1,5 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { ListExecutionsCommand, paginateGetExecutionHistory, SFNClient } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { fileKey, indexFile, listFiles } from "../../core/panel/catalog.ts";
 import { findDataset } from "../../core/panel/datasets.ts";
@@ -8,8 +7,7 @@ import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { inParallel } from "../../core/stores/batches.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
 import { downloadAll } from "../../core/stores/parquet.ts";
-import { awsStores } from "../../core/stores/stores.ts";
-import { startStack } from "../e2e/stack.ts";
+import { startHost } from "../harness/host.ts";
 import { synth } from "../lib/synth.ts";
 
 const TABLES = synth("prod")
@@ -19,10 +17,19 @@ const GLUE_TYPES = { VARCHAR: "string", INTEGER: "int" };
 
 let stack;
 let stores;
+/** In characters of JSON: what each step of the workflow was given, and what it gave. The workflow's state is made of these. */
+const sizes = [];
+
+async function measuring({ name, input, run }) {
+  const result = await run();
+  if (input?.run || name === "check-fit")
+    sizes.push(...[input, result ?? null].map((each) => JSON.stringify(each).length));
+  return result;
+}
 
 beforeAll(async () => {
-  stack = await startStack();
-  stores = awsStores(stack.resources, stack.connection);
+  stack = await startHost({}, { around: measuring });
+  ({ stores } = stack.session);
   const sample = await writeSampleFiles(join(stack.home, "given"), {
     tripDays: 21,
     tripsPerDay: 200,
@@ -42,6 +49,7 @@ beforeAll(async () => {
   await stack.json("drop", ...sample.all, zips, "--wait");
   for (const file of Object.values(sample.replay)) await stack.json("replay", file, "--speed", "max", "--limit", "20");
   await stack.json("score", zips);
+  await stack.settle();
 });
 afterAll(() => stack?.stop());
 
@@ -66,15 +74,14 @@ it.each(TABLES.map((table) => [table.Name, table]))(
   "gives Athena's %s the paths and columns that are written",
   async (name, table) => {
     const dataset = /_text_zones|fare_/.test(name) ? "zip" : /readings|speed/.test(name) ? "sample-roads" : "sample";
-    const written = async () =>
-      (await stores.lake.list(`${dataset}/`))
-        .map(({ key }) => key)
-        .filter((key) => projectedKeys(table, dataset).test(key));
-    await expect.poll(written, { timeout: 60_000, interval: 500 }).not.toEqual([]);
+    const written = (await stores.lake.list(`${dataset}/`))
+      .map(({ key }) => key)
+      .filter((key) => projectedKeys(table, dataset).test(key));
+    expect(written).not.toEqual([]);
 
     await using duck = await openDuck();
     const declared = table.StorageDescriptor.Columns.map(({ Name, Type }) => `${Name} ${Type}`);
-    for (const path of await downloadAll(stores.lake, duck, await written())) {
+    for (const path of await downloadAll(stores.lake, duck, written)) {
       const found = (await duck.all(`DESCRIBE FROM ${sqlText(path)}`)).map(
         ({ column_name, column_type }) => `${column_name} ${GLUE_TYPES[column_type] ?? column_type.toLowerCase()}`,
       );
@@ -96,14 +103,6 @@ it("keeps the workflow's state far under 256 KiB with 1,000 files in a data set"
   await stack.json("train", "forecast", "--dataset", "zip", "--wait");
   expect((await findDataset(stores.catalog, "zip")).files).toBe(1000);
 
-  const client = new SFNClient(stack.connection);
-  const { executions } = await client.send(new ListExecutionsCommand({ stateMachineArn: stack.resources.workflow }));
-  const sizes = [];
-  for (const { executionArn } of executions) {
-    for await (const { events } of paginateGetExecutionHistory({ client }, { executionArn })) {
-      sizes.push(...events.map((event) => JSON.stringify(event).length));
-    }
-  }
   expect(sizes.length).toBeGreaterThan(50);
   expect(Math.max(...sizes)).toBeLessThan(8192);
 });

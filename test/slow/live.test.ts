@@ -4,27 +4,23 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { type Client, createClient } from "../../core/api/client.ts";
 import { type Duck, openDuck } from "../../core/stores/duck.ts";
 import { DAY, formatDate, parseLocal } from "../../core/time/clock.ts";
-import { untilIdle } from "../e2e/idle.ts";
-import { startStack, type TestStack } from "../e2e/stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 import { type Fleet, openFleet } from "./live/fleet.ts";
 
-const SOON = { timeout: 600_000, interval: 500 };
 const ZONE = 74;
 const DAYS = Array.from({ length: 59 }, (_, at) => formatDate(parseLocal("2023-01-01") + at * DAY));
 const AFTER_THE_FILES = "pickup >= '2023-02-28 17:30'";
 const HELD_BACK = `zone = ${ZONE} AND pickup >= '2023-02-28 18:00' AND pickup < '2023-02-28 18:30'`;
 const ONE_TRIP = `rowid = (SELECT min(rowid) FROM trips WHERE pickup >= '2023-02-28 17:00' AND zone = ${ZONE})`;
 
-let stack: TestStack;
+let stack: TestHost;
 let api: Client;
 let duck: Duck;
 let fleet: Fleet;
 
 beforeAll(async () => {
-  // The baseline is hard to beat on generated trips, and it is a fitted model that should be seen to move on.
-  const gate = { margin: 0.5, coverageSlack: 0.5 };
-  [stack, duck] = await Promise.all([startStack({ predictors: ["forecast", "demand"], gate }), openDuck()]);
-  api = createClient({ url: stack.apiUrl, token: (await stack.streetcast("token")).stdout.trim() });
+  [stack, duck] = await Promise.all([startHost({ predictors: ["forecast", "demand"] }), openDuck()]);
+  api = createClient({ url: stack.apiUrl, token: stack.token });
   fleet = await openFleet(duck);
 });
 afterAll(async () => {
@@ -40,7 +36,11 @@ const tripsIn = (period: "day" | "hour", start: string, also = "true") =>
   fleet.count(`zone = ${ZONE} AND date_trunc('${period}', pickup) = '${start}' AND ${also}`);
 const exportOf = (day: string) =>
   fleet.write(`export-${day}`, `(pickup + INTERVAL '6 hours 30 minutes')::DATE = '${day}'`);
-const stream = (path: string) => stack.json("replay", path, "--order", "dropoff", "--speed", "max");
+async function stream(path: string) {
+  const outcome = await stack.json("replay", path, "--order", "dropoff", "--speed", "max");
+  await stack.settle();
+  return outcome;
+}
 
 describe("one file a day, cut at 17:30", () => {
   it("gives a fitted forecast from the last whole day", async () => {
@@ -57,20 +57,21 @@ describe("one file a day, cut at 17:30", () => {
     ["2023-02-28", "2023-02-27"],
   ])("moves the forecast on with the file of %s, which completes %s", async (day, completed) => {
     await stack.json("drop", await exportOf(day));
-    await expect.poll(async () => (await forecast()).data_through, SOON).toBe(completed);
+    await stack.settle();
+    expect((await forecast()).data_through).toBe(completed);
     const { actuals, predictions } = await forecast();
     expect(actuals.at(-1)).toMatchObject({ date: completed, trips: await tripsIn("day", completed) });
     expect(predictions[0]!.forecast_date).toBe(day);
   });
 
   it("moves nothing for a stray row dated days ahead, or for an event from a fast clock", async () => {
-    await expect.poll(async () => (await demand()).data_through, SOON).toMatch(/^2023-02-28 1[56]:/);
+    expect((await demand()).data_through).toMatch(/^2023-02-28 1[56]:/);
     const before = await reach();
     const waitingFor = async () => (await dataset()).waiting_for;
     await stream(await fleet.write("fast-clock", ONE_TRIP, "9 hours"));
-    await expect.poll(waitingFor, SOON).toContain("2023-03-01 02:");
+    expect(await waitingFor()).toContain("2023-03-01 02:");
     await stack.json("drop", await fleet.write("stray", ONE_TRIP, "8 days"), "--wait");
-    await untilIdle(stack);
+    await stack.settle();
     expect(await waitingFor()).toContain("2023-03-08 17:");
     expect(await dataset()).toMatchObject({ files: 60, streamed_through: "2023-03-01 02:00:00", missing: [] });
     expect(await reach()).toEqual(before);
@@ -88,7 +89,7 @@ describe("trips streamed at drop-off", () => {
   it.each([18, 19, 20])("moves demand on once the hour from %i:00 has had time to be reported", async (hour) => {
     const [completed, next] = [hour, hour + 1].map((each) => `2023-02-28 ${each}:00:00`);
     await streamUntil(`2023-02-28 ${hour + 1}:55`);
-    await expect.poll(async () => (await demand()).data_through, SOON).toBe(completed);
+    expect((await demand()).data_through).toBe(completed);
     const { actuals, predictions } = await demand();
     const reported = `dropoff < '${sentUntil}' AND NOT (${HELD_BACK})`;
     expect(actuals.at(-1)).toEqual({ hour: completed, trips: await tripsIn("hour", completed!, reported) });
@@ -103,15 +104,17 @@ describe("trips streamed at drop-off", () => {
     expect(await published()).toBeLessThan(all);
     await stream(await fleet.write("late", HELD_BACK));
     await streamUntil("2023-02-28 22:55");
-    await expect.poll(async () => (await demand()).data_through, SOON).toBe("2023-02-28 21:00:00");
+    expect((await demand()).data_through).toBe("2023-02-28 21:00:00");
     expect(await published()).toBe(all);
   });
 
   it("carries demand and the forecast through a further week", async () => {
     await streamUntil("2023-03-07 18:55");
-    await expect
-      .poll(reach, SOON)
-      .toEqual([expect.stringMatching(/^2023-03-07 18:(00|15):00$/), "2023-03-06", "2023-03-07 17:00:00"]);
+    expect(await reach()).toEqual([
+      expect.stringMatching(/^2023-03-07 18:(00|15):00$/),
+      "2023-03-06",
+      "2023-03-07 17:00:00",
+    ]);
     expect((await forecast()).actuals.at(-1)).toMatchObject({ trips: await tripsIn("day", "2023-03-06") });
     const { stdout } = await stack.streetcast("status");
     const { watermark, waiting_for, missing } = await dataset();

@@ -1,15 +1,19 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdtempDisposableSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { followDrop } from "../../cli/drop-files.ts";
-import { type Session, sessionOn } from "../../cli/session.ts";
+import type { Session } from "../../cli/session.ts";
 import { DROP_ID } from "../../core/panel/catalog.ts";
+import { UPLOADING } from "../../core/pipeline/runs.ts";
 import { INVOCATIONS_PATH } from "../../core/predictors/fare/routes.ts";
 import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
-import { startStack, type TestStack } from "../e2e/stack.ts";
+import { takeLease } from "../../core/stores/lease.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
-const QUICK = { training: { settleSeconds: 1 }, fare: { maxTrips: 8000 } };
+const QUICK = { fare: { maxTrips: 8000 } };
+const FARES_ALONE = { ...QUICK, predictors: ["fare"] };
 const TRIPS = [75, 132, 161].map((to) => ({
   PULocationID: 74,
   DOLocationID: to,
@@ -17,7 +21,8 @@ const TRIPS = [75, 132, 161].map((to) => ({
   trip_distance: 3,
 }));
 
-let stack: TestStack;
+const scratch = mkdtempDisposableSync(join(tmpdir(), "streetcast-test-"));
+let stack: TestHost;
 let session: Session;
 let sample: SampleFiles;
 const modelOf = async (predictor) => (await session.api(`/models?predictor=${predictor}`)).models[0];
@@ -25,15 +30,29 @@ const quotes = async () =>
   (await session.api(INVOCATIONS_PATH, { dataframe_records: TRIPS })).predictions.map(
     ({ prediction, model_version }) => ({ prediction, model_version }),
   );
-const quotedBy = (version) =>
-  expect.poll(async () => (await quotes())[0].model_version, { timeout: 60_000 }).toBe(version);
+async function quotedBy(version) {
+  await stack.settle();
+  expect((await quotes())[0].model_version).toBe(version);
+}
 
 beforeAll(async () => {
-  stack = await startStack({ ...QUICK, predictors: ["fare", "forecast"], gate: { promotion: "manual", margin: 0.25 } });
-  session = sessionOn(stack);
-  sample = await writeSampleFiles(join(stack.home, "sample"), { tripsPerDay: 300, readingDays: 1, profileFiles: 1 });
+  stack = await startHost({ ...QUICK, predictors: ["fare", "forecast"], gate: { promotion: "manual" } });
+  session = stack.session;
+  sample = await writeSampleFiles(join(scratch.path, "sample"), { tripsPerDay: 300, readingDays: 1, profileFiles: 1 });
 });
-afterAll(() => stack?.stop());
+afterAll(async () => {
+  await stack?.stop();
+  scratch.remove();
+});
+
+/** Goes on from the same stores, with nothing loaded. */
+async function restartWith(settings) {
+  await using before = stack;
+  await before.settle();
+  before.host.save();
+  stack = await startHost(settings, { from: before.host.folder });
+  ({ session } = stack);
+}
 
 describe("where promotion waits for a person", () => {
   const forecast = async () => {
@@ -99,7 +118,7 @@ describe("where the gate promotes", () => {
   /** The same file, with its fares dealt out at random among the trips before the gate's window. */
   async function shuffled(path, seed) {
     await using duck = await openDuck();
-    const folder = join(stack.home, "shuffled", "dataset=sample");
+    const folder = join(scratch.path, "shuffled", "dataset=sample");
     await mkdir(folder, { recursive: true });
     await duck.run(
       `CREATE TABLE trips AS SELECT *, row_number() OVER () AS id, lpep_pickup_datetime < '2025-06-14' AS early FROM read_parquet(${sqlText(path)}, hive_partitioning = false)`,
@@ -113,8 +132,7 @@ describe("where the gate promotes", () => {
   }
 
   beforeAll(async () => {
-    await writeFile(stack.env.STREETCAST_CONFIG, JSON.stringify({ ...QUICK, predictors: ["fare"] }));
-    await stack.json("up");
+    await restartWith(FARES_ALONE);
     await stack.json("models", "promote", "fare");
   });
 
@@ -141,11 +159,12 @@ describe("where the gate promotes", () => {
 
   it("lets no model that saw half of a drop outlive it, even a better one", async () => {
     const dropAs = async (paths) => {
-      const keys = paths.map((path) => `dataset=halves/${basename(path)}`);
-      const started = Date.now();
-      for (const [at, key] of keys.entries())
-        await session.stores.drop.upload(key, paths[at], { [DROP_ID]: "one slow drop" });
-      await followDrop(session, { id: "one slow drop", keys, started });
+      {
+        await using _uploading = await takeLease(session.stores.catalog, UPLOADING);
+        for (const path of paths)
+          await session.stores.drop.upload(`dataset=halves/${basename(path)}`, path, { [DROP_ID]: "one slow drop" });
+      }
+      await stack.settle();
       return stack.json("models", "show", "fare", "--dataset", "halves");
     };
     expect((await dropAs([sample.trips[3]])).data.files).toBe(1);

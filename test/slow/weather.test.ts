@@ -1,20 +1,20 @@
-// Weather through the deployed stack: learned, forecast, republished, drawn and fetched.
+// Weather through the pipeline: learned, forecast, republished, drawn and fetched.
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { type Session, sessionOn } from "../../cli/session.ts";
+import type { Session } from "../../cli/session.ts";
 import { DAY, formatTime, HOUR, hourOf, parseLocal } from "../../core/time/clock.ts";
 import { startOpenMeteo } from "../cli/open-meteo-stand-in.ts";
 import { wobble } from "../core/predictors/demand/counts.ts";
 import { launchChromium, watchedPage } from "../e2e/browser.ts";
 import { dashboardIn } from "../e2e/dashboard-page.ts";
-import { startStack, type TestStack } from "../e2e/stack.ts";
+import { startHost, type TestHost } from "../harness/host.ts";
 
 const [FROM, END] = [parseLocal("2024-08-01"), parseLocal("2024-10-10")];
 const hoursOf = (from, to) => Array.from({ length: (to - from) / HOUR }, (_, hour) => from + hour * HOUR);
 const isWet = (hour) => Math.floor((hour - FROM) / DAY) % 9 === 4;
 
-let stack: TestStack;
+let stack: TestHost;
 let session: Session;
 let openMeteo;
 
@@ -29,13 +29,12 @@ const answers = async () => ({
 
 beforeAll(async () => {
   openMeteo = await startOpenMeteo(() => 0);
-  stack = await startStack({
+  stack = await startHost({
     predictors: ["forecast", "demand"],
     datasets: { bikes: { columns: { time: "hour", pickups: "hires" } } },
     weather: { at: [40.78, -73.97], url: openMeteo.url },
-    training: { settleSeconds: 1 },
   });
-  session = sessionOn(stack);
+  session = stack.session;
   const hours = hoursOf(FROM, END);
   const hires = (hour) => Math.round((200 + 10 * hourOf(hour) + wobble(hour, 20)) * (isWet(hour) ? 0.5 : 1));
   const counts = hours.map((hour) => `${formatTime(hour)},${hires(hour)}`);
@@ -55,7 +54,8 @@ it("learns from past observations, and republishes from a new forecast with no t
   const issued = formatTime(END - 3 * HOUR);
   const rows = hoursOf(END, END + 8 * DAY).map((hour) => `${formatTime(hour)},${issued},${hour < END + DAY ? 0.1 : 0}`);
   await stack.json("drop", await fileOf("forecast.csv", "time,issued_at,rain_in", rows), "--wait");
-  await expect.poll(async () => JSON.stringify(await answers()), { timeout: 60_000 }).not.toMatch(/covariate_notice/);
+  await stack.settle();
+  expect(JSON.stringify(await answers())).not.toMatch(/covariate_notice/);
 
   const { days, hours } = await answers();
   expect([days.model_version, hours.model_version]).toEqual([before.days.model_version, before.hours.model_version]);
@@ -68,7 +68,7 @@ it("learns from past observations, and republishes from a new forecast with no t
 it("marks the effect on the dashboard's charts", async () => {
   await using browser = await launchChromium();
   const { page, problems } = await watchedPage(browser, stack.dashboardUrl);
-  await page.goto(`${stack.dashboardUrl}#token=${encodeURIComponent((await stack.streetcast("token")).stdout.trim())}`);
+  await page.goto(`${stack.dashboardUrl}#token=${encodeURIComponent(stack.token)}`);
   for (const view of ["Forecast", "Demand"]) {
     await dashboardIn(() => page).open(view);
     expect(await page.locator("svg text", { hasText: "fewer" }).first().textContent()).toMatch(
@@ -80,6 +80,7 @@ it("marks the effect on the dashboard's charts", async () => {
 
 it("fetches the current forecast into the drop bucket, where it is read", async () => {
   await session.stores.jobs.send({ job: "weather" });
-  const fetched = async () => (await stack.json("status")).files.find(({ key }) => key.startsWith("weather/"));
-  await expect.poll(fetched, { timeout: 60_000 }).toMatchObject({ state: "read", kind: "covariates" });
+  await stack.settle();
+  const fetched = (await stack.json("status")).files.find(({ key }) => key.startsWith("weather/"));
+  expect(fetched).toMatchObject({ state: "read", kind: "covariates" });
 });

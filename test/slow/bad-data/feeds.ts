@@ -1,14 +1,11 @@
 // Two generated feeds, each trained on its history and waiting for its newest three days.
 import { join } from "node:path";
-import { FolderPipeline } from "../../../bench/harness/folder-pipeline.ts";
 import { parseSettings } from "../../../core/config/settings.ts";
-import { parseReadingEvents } from "../../../core/intake/events.ts";
 import { withHistory } from "../../../core/panel/update.ts";
-import { lakeArchive } from "../../../core/predictors/speed/archive.ts";
-import { streamSpeeds } from "../../../core/predictors/speed/stream.ts";
 import { SAMPLE_ZONES } from "../../../core/sample/city.ts";
 import { writeSampleFiles } from "../../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../../core/stores/duck.ts";
+import { pipelineIn } from "./pipeline.ts";
 
 const NEWEST_FROM = "2025-06-28";
 
@@ -39,13 +36,13 @@ async function tripAnswers(pipeline): Promise<Answers> {
 
 /** Streams the hour that comes next, and gives what is then predicted for each sensor. */
 async function speedAnswers(pipeline, nextHour): Promise<Answers> {
-  const { services } = pipeline;
   await using duck = await openDuck();
   const rows = await duck.all(`SELECT sensor_id, timestamp::VARCHAR AS timestamp, speed FROM ${sqlText(nextHour)}`);
-  const events = rows.map((row) => Buffer.from(JSON.stringify({ ...row, dataset: "sample-roads" })));
-  services.models.forgetAliases();
-  const { readings } = parseReadingEvents(events, services.settings, Date.now());
-  await streamSpeeds(readings, services, lakeArchive(services, duck));
+  const batch = rows.map((row, at) => ({
+    id: `event-${at}`,
+    data: Buffer.from(JSON.stringify({ ...row, dataset: "sample-roads" })),
+  }));
+  await pipeline.host.invoke("speed", batch);
   const records = [];
   for (const sensor of new Set(rows.map(({ sensor_id }) => sensor_id)))
     records.push(...(await pipeline.ask(`/speeds/${sensor}`)).predictions);
@@ -54,7 +51,7 @@ async function speedAnswers(pipeline, nextHour): Promise<Answers> {
   };
 }
 
-export async function startFeed(kind: "trips" | "readings", folder: string, fitter) {
+export async function startFeed(kind: "trips" | "readings", folder: string) {
   const size =
     kind === "trips" ? { tripDays: 52, tripsPerDay: 1500, readingDays: 1 } : { tripDays: 1, readingDays: 24 };
   const sample = await writeSampleFiles(join(folder, "sample"), size);
@@ -81,21 +78,23 @@ export async function startFeed(kind: "trips" | "readings", folder: string, fitt
     await duck.run(`CREATE VIEW history AS FROM ${files} WHERE ${time} < '${NEWEST_FROM}'`);
     await duck.run(`CREATE VIEW newest AS FROM ${files} WHERE ${time} >= '${NEWEST_FROM}'`);
     await duck.run(`COPY (${query}) TO ${sqlText(path)}`);
-    await pipeline.drop(path, keyOf(name));
+    await pipeline.host.drop(path, keyOf(name));
+    // Now, since the host would not get to it during a training.
+    await pipeline.host.invoke("ingest", pipeline.host.state.queues.ingestQueue.pop());
   }
 
-  const trained = new FolderPipeline(join(folder, "trained"), parseSettings({ predictors }), fitter);
+  const trained = pipelineIn(join(folder, "trained"), parseSettings({ predictors }));
   await drop(trained, "history", "FROM history");
   await trained.settle();
   let copies = 0;
   const copyOf = (pipeline, given = {}) =>
-    pipeline.copyTo(join(folder, `copy-${copies++}`), parseSettings({ predictors, ...given }));
+    pipelineIn(join(folder, `copy-${copies++}`), parseSettings({ predictors, ...given }), pipeline.host);
 
   return {
     dataset,
     predictors,
     drop,
-    remove: (pipeline, name) => pipeline.remove(keyOf(name)),
+    remove: (pipeline, name) => pipeline.services.stores.drop.remove([keyOf(name)]),
     /** A pipeline of its own, which has trained on the history. */
     fresh: (given?) => copyOf(trained, given),
     answersOf: (pipeline) =>

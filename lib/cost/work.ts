@@ -1,4 +1,4 @@
-// What each piece of work asks of AWS, its running time aside. test/slow/cost.test.ts holds each to the calls that it makes.
+// What each piece of work asks of AWS, its running time aside. test/slow/deployed/cost.ts holds each to the calls that it makes.
 import { HEARTBEAT_MS } from "../../core/pipeline/task-files.ts";
 import { MINUTE } from "../../core/time/clock.ts";
 import { together, type Usage } from "./prices.ts";

@@ -2,13 +2,21 @@ import { gunzipSync } from "node:zlib";
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { DynamoDBDocumentClient, paginateScan } from "@aws-sdk/lib-dynamodb";
 import pMap from "p-map";
-import type { Session } from "../../../cli/session.ts";
 import type { RunningStack } from "../../../cli/stack.ts";
 import { type Duck, openDuck } from "../../../core/stores/duck.ts";
 import type { Lake } from "../../../core/stores/lake.ts";
 import { downloadAll } from "../../../core/stores/parquet.ts";
+import type { Stores } from "../../../core/stores/stores.ts";
 
 export const TABLES = ["catalog", "online", "predictions"] as const;
+
+/** A stack or a host. */
+export interface Pictured {
+  stores: Stores;
+  /** Every item of a table. */
+  items(table: string): Promise<object[]>;
+  api(path: string, body?: object): Promise<unknown>;
+}
 
 /** By place, such as a folder or a partition: its rows as text, sorted. A row that is there twice stands twice. */
 export type Picture = Record<string, string[]>;
@@ -39,8 +47,7 @@ export async function itemsOf({ connection, resources }: RunningStack, table: st
   return pages.flatMap(({ Items }) => Items!);
 }
 
-async function tableEntries(stack: RunningStack, table: string): Promise<Entry[]> {
-  const items = await itemsOf(stack, table);
+function tableEntries(table: string, items): Entry[] {
   // How often the same thing was published may differ, so the edition before the current one is left out.
   const earlier = new Set(items.flatMap(({ previous }) => previous ?? []));
   const streamedTrips = new Map<string, Entry>();
@@ -75,10 +82,13 @@ async function lakeEntries(lake: Lake): Promise<Entry[]> {
 }
 
 /** The whole lake, all three tables, and the API's answers to these requests. */
-export async function pictureOf(session: Session, requests: [path: string, body?: object][]): Promise<Picture> {
-  const entries = await lakeEntries(session.stores.lake);
-  for (const table of TABLES) entries.push(...(await tableEntries(session.stack, table)));
-  for (const [path, body] of requests) entries.push([`api ${path}`, await session.api(path, body)]);
+export async function pictureOf(
+  { stores, items, api }: Pictured,
+  requests: [path: string, body?: object][],
+): Promise<Picture> {
+  const entries = await lakeEntries(stores.lake);
+  for (const table of TABLES) entries.push(...tableEntries(table, await items(table)));
+  for (const [path, body] of requests) entries.push([`api ${path}`, await api(path, body)]);
   const places = Map.groupBy(entries, ([place]) => JSON.parse(masked(place)));
   return Object.fromEntries([...places].map(([place, own]) => [place, own.map(([, row]) => masked(row)).sort()]));
 }

@@ -6,8 +6,8 @@ import {
   UpdateStateMachineCommand,
 } from "@aws-sdk/client-sfn";
 import { together, type Usage } from "../../../lib/cost/prices.ts";
-import { type Call, documentOf, type Reply } from "../faults/proxy.ts";
-import type { Rig } from "../faults/rig.ts";
+import { type Call, documentOf, type Reply } from "./proxy.ts";
+import type { Rig } from "./rig.ts";
 
 const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
 

@@ -8,11 +8,14 @@ export async function recordsOn({ connection, resources }: RunningStack, stream:
   const StreamName = resources[stream];
   const [{ ShardId }] = (await client.send(new ListShardsCommand({ StreamName }))).Shards!;
   const start = new GetShardIteratorCommand({ StreamName, ShardId, ShardIteratorType: "TRIM_HORIZON" });
-  const { Records } = await client.send(
-    new GetRecordsCommand({ ShardIterator: (await client.send(start)).ShardIterator }),
-  );
+  const records = [];
+  for (let { ShardIterator } = await client.send(start); ShardIterator; ) {
+    const { Records = [], NextShardIterator } = await client.send(new GetRecordsCommand({ ShardIterator }));
+    records.push(...Records);
+    ShardIterator = Records.length > 0 ? NextShardIterator : undefined;
+  }
   client.destroy();
-  return Records!.map(({ SequenceNumber, PartitionKey, Data }) => ({
+  return records.map(({ SequenceNumber, PartitionKey, Data }) => ({
     eventSource: "aws:kinesis",
     eventID: `${ShardId}:${SequenceNumber}`,
     kinesis: {

@@ -1,60 +1,11 @@
-import type { Table } from "../../../core/stores/table.ts";
 import { type Call, documentOf, errorReply, type Interceptor, jsonReply, type Pass, type Reply } from "./proxy.ts";
 
 const WRITES = /^(Put|Copy|Delete|BatchWrite|SendMessage|StartExecution)/;
-const leaseIn = ({ input }: Call): string | undefined => (input.Item?.pk.S === "lease" ? input.Item.sk.S : undefined);
-const isWrite = (call: Call) => WRITES.test(call.operation) && !leaseIn(call);
 
 /** Not an error that the SDK retries, so the invocation fails at once. */
 const refusal = (call: Call) => errorReply(call, 400, "InjectedFault");
 /** The queue's own retry, which a dead function would get from the visibility timeout. */
 const isRetryRequest = ({ operation }: Call) => operation === "ChangeMessageVisibility";
-
-/** Tells a write from the handler's other writes, but not from the same one for another file, model or attempt. */
-function placeOf({ from, operation, path, input }: Call) {
-  const [first] = Object.values(input.RequestItems ?? {}).flat();
-  const item = input.Item ?? first?.PutRequest?.Item ?? first?.DeleteRequest.Key;
-  const flags = Object.entries(input.Item ?? {}).flatMap(([name, value]) => (value.BOOL || value.NULL ? name : []));
-  const target = item
-    ? `${first?.DeleteRequest ? "delete " : ""}${item.pk.S} ${flags}`
-    : input.MessageBody
-      ? (JSON.parse(input.MessageBody).job ?? "file")
-      : path;
-  const general = target
-    .replace(/(models|runs\/[^/]+)\/\w+/, "model")
-    .replace(/^(version|moves)#.*/, "$1")
-    .replace(/\b(green|roads)\b/g, "")
-    .replace(/[\da-f-]{20,}|\d+/g, "");
-  return `${from} ${operation} ${general}`;
-}
-
-/**
- * Kills an invocation as soon as it has made a write that none has died after yet: the write lands, and nothing more
- * does. Each retry gets one write further, so a handler dies between every two of its writes in turn.
- */
-export function dying(catalog: Table) {
-  const deaths: string[] = [];
-  const invocations = new Map<string, { dead: boolean; writes: string[]; leases: Map<string, boolean> }>();
-  const intercept: Interceptor = async (call, pass) => {
-    if (!invocations.has(call.invocation))
-      invocations.set(call.invocation, { dead: false, writes: [], leases: new Map() });
-    const own = invocations.get(call.invocation)!;
-    if (own.dead) return isRetryRequest(call) ? pass() : refusal(call);
-    const reply = await pass();
-    if (reply.status !== 200 || own.dead) return own.dead ? refusal(call) : reply;
-    if (leaseIn(call)) own.leases.set(leaseIn(call)!, call.input.Item.until.N !== "0");
-    if (!isWrite(call)) return reply;
-    const place = placeOf(call);
-    const numbered = `${place} (${own.writes.push(place) && own.writes.filter((each) => each === place).length})`;
-    if (deaths.includes(numbered)) return reply;
-    deaths.push(numbered);
-    own.dead = true;
-    // In place of waiting half a minute for them to lapse.
-    await catalog.remove([...own.leases].flatMap(([sk, held]) => (held ? { pk: "lease", sk } : [])));
-    return refusal(call);
-  };
-  return { intercept, deaths };
-}
 
 const halves = <Item>(items: Item[]) => [0, 1].map((side) => items.filter((_, at) => at % 2 === side));
 
@@ -126,16 +77,6 @@ export function unreliable() {
     return partly ? noting(`partial ${operation}`, partly) : pass();
   };
   return { intercept, injected };
-}
-
-/** Every job is sent twice. */
-export function doubling() {
-  const doubled = new Set<string>();
-  const intercept: Interceptor = async ({ operation, input }, pass) => {
-    if (operation === "SendMessage" && (await pass()).status === 200) doubled.add(JSON.parse(input.MessageBody).job);
-    return pass();
-  };
-  return { intercept, doubled };
 }
 
 /** The calls that match fail, every time. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   GetFunctionConfigurationCommand,
@@ -8,15 +8,10 @@ import {
   UpdateEventSourceMappingCommand,
   UpdateFunctionConfigurationCommand,
 } from "@aws-sdk/client-lambda";
-import {
-  DescribeStateMachineCommand,
-  ListExecutionsCommand,
-  SFNClient,
-  UpdateStateMachineCommand,
-} from "@aws-sdk/client-sfn";
-import { GetQueueAttributesCommand, SetQueueAttributesCommand, SQSClient } from "@aws-sdk/client-sqs";
+import { ListExecutionsCommand, SFNClient } from "@aws-sdk/client-sfn";
 import { expect, vi } from "vitest";
 import { sessionOn } from "../../../cli/session.ts";
+import { localStackOf } from "../../../cli/stack.ts";
 import type { SettingsInput } from "../../../core/config/settings.ts";
 import { listRuns } from "../../../core/pipeline/runs.ts";
 import { removeUnder } from "../../../core/stores/lake.ts";
@@ -24,13 +19,16 @@ import { FUNCTION_NAMES } from "../../../lib/function-table.ts";
 import { QUEUE_NAMES } from "../../../lib/queues.ts";
 import { LOCAL_STAGE, physicalName } from "../../../lib/stage.ts";
 import { isRunning } from "../../../localstack/processes.ts";
-import { startStack } from "../../e2e/stack.ts";
-import { itemsOf, TABLES } from "./picture.ts";
+import { itemsOf, TABLES } from "../faults/picture.ts";
+import { empty, json } from "./installed.ts";
 import { type Interceptor, type Pass, startProxy } from "./proxy.ts";
 
-// It only ends a hang. A run that dies after each of its writes is retried about 130 times, at seconds each.
-export const eventually = <Value>(check: () => Value | Promise<Value>, timeout = 1_000_000) =>
+// It only ends a hang.
+export const eventually = <Value>(check: () => Value | Promise<Value>, timeout = 600_000) =>
   vi.waitFor(check, { timeout, interval: 200 });
+
+/** The catalog's partitions that a deployment writes. */
+const DEPLOYED = ["store", "settings"];
 
 const deployed = (name: string) => physicalName(LOCAL_STAGE, name);
 
@@ -42,13 +40,16 @@ const hurried: Interceptor = ({ input }, pass) => {
 
 export type Rig = Awaited<ReturnType<typeof startRig>>;
 
-/** A deployed stack whose functions reach AWS through a proxy, where a test can put a fault. */
-export async function startRig(settings: SettingsInput) {
-  const stack = await startStack(settings);
+/** The installed package's stack, with its functions reaching AWS through a proxy, where a test can put a fault. */
+export async function startRig() {
+  const home = join(empty, ".streetcast");
+  const processes = () => JSON.parse(readFileSync(join(home, "stack.json"), "utf8"));
+  await json("up");
+  const stack = { ...localStackOf(processes()), home, json };
   const { connection, resources } = stack;
   const session = sessionOn(stack);
   const { stores } = session;
-  const [lambda, sfn, sqs] = [new LambdaClient(connection), new SFNClient(connection), new SQSClient(connection)];
+  const [lambda, sfn] = [new LambdaClient(connection), new SFNClient(connection)];
   const stateMachineArn = resources.workflow;
 
   let fault: Interceptor | undefined;
@@ -68,7 +69,6 @@ export async function startRig(settings: SettingsInput) {
       new UpdateFunctionConfigurationCommand({ FunctionName, Environment: { Variables }, TracingConfig }),
     );
   }
-  for (const name of FUNCTION_NAMES) await routeThroughProxy(name);
 
   const executions = async () =>
     (await sfn.send(new ListExecutionsCommand({ stateMachineArn, maxResults: 1000 }))).executions!;
@@ -82,7 +82,19 @@ export async function startRig(settings: SettingsInput) {
       }
     });
 
-  const processes = () => JSON.parse(readFileSync(join(stack.home, "stack.json"), "utf8"));
+  /** Empties the stack, which is far quicker than deploying another. */
+  async function reset() {
+    fault = undefined;
+    await quiet();
+    for (const name of TABLES)
+      await stores[name].remove((await itemsOf(stack, name)).filter(({ pk }) => !DEPLOYED.includes(pk)));
+    for (const bucket of [stores.drop, stores.lake, stores.streamFailures]) await removeUnder(bucket, "");
+    for (const name of QUEUE_NAMES) {
+      const deadLetters = stores.queue(`${name}DeadLetters`);
+      if ((await deadLetters.depth()) > 0) await deadLetters.drain(async () => {});
+    }
+    await quiet();
+  }
 
   return {
     stack,
@@ -90,6 +102,8 @@ export async function startRig(settings: SettingsInput) {
     stores,
     executions,
     quiet,
+    reset,
+    close: proxy.close,
     proxyUrl: proxy.url,
     coldStart: routeThroughProxy,
     nameOf: deployed,
@@ -114,29 +128,6 @@ export async function startRig(settings: SettingsInput) {
       await lambda.send(new UpdateEventSourceMappingCommand({ UUID: EventSourceMappings![0]!.UUID, Enabled }));
     },
 
-    /** Until this is disposed, the workflow and the queues retry at once and without end. */
-    async retryWithoutEnd() {
-      const undo = new AsyncDisposableStack();
-      const define = (definition: string) => sfn.send(new UpdateStateMachineCommand({ stateMachineArn, definition }));
-      const { definition } = await sfn.send(new DescribeStateMachineCommand({ stateMachineArn }));
-      const endless = (_, value) =>
-        value?.ErrorEquals?.[0] === "States.ALL" && value.MaxAttempts
-          ? { ...value, MaxAttempts: 999, IntervalSeconds: 0 }
-          : value;
-      await define(JSON.stringify(JSON.parse(definition!, endless)));
-      undo.defer(async () => void (await define(definition!)));
-      for (const QueueUrl of QUEUE_NAMES.map((name) => resources[`${name}Queue`])) {
-        const set = (RedrivePolicy: string) =>
-          sqs.send(new SetQueueAttributesCommand({ QueueUrl, Attributes: { RedrivePolicy } }));
-        const { Attributes } = await sqs.send(
-          new GetQueueAttributesCommand({ QueueUrl, AttributeNames: ["RedrivePolicy"] }),
-        );
-        await set(JSON.stringify({ ...JSON.parse(Attributes!.RedrivePolicy!), maxReceiveCount: 999 }));
-        undo.defer(async () => void (await set(Attributes!.RedrivePolicy!)));
-      }
-      return undo;
-    },
-
     /** Has the emulator save its tables and queues now, as it does at any quiet moment. */
     async checkpoint() {
       const mark = () => readFileSync(join(stack.home, "state/checkpoint"), "utf8");
@@ -151,22 +142,16 @@ export async function startRig(settings: SettingsInput) {
       await eventually(() => expect(isRunning(runner)).toBe(false));
     },
 
-    /** Empties the stack, which is far quicker than deploying another. */
-    async reset() {
-      fault = undefined;
+    /** Leaves the stack as a new one with these settings would be: empty, and with no function warm. */
+    async begin(settings: SettingsInput = {}) {
+      await reset();
+      writeFileSync(
+        join(empty, "streetcast.config.json"),
+        JSON.stringify({ training: { settleSeconds: 1 }, ...settings }),
+      );
+      await json("up");
       await quiet();
-      for (const name of TABLES) await stores[name].remove(await itemsOf(stack, name));
-      for (const bucket of [stores.drop, stores.lake, stores.streamFailures]) await removeUnder(bucket, "");
-      for (const name of QUEUE_NAMES) {
-        const deadLetters = stores.queue(`${name}DeadLetters`);
-        if ((await deadLetters.depth()) > 0) await deadLetters.drain(async () => {});
-      }
-      await quiet();
-    },
-
-    async stop() {
-      await stack.stop();
-      proxy.close();
+      for (const name of FUNCTION_NAMES) await routeThroughProxy(name);
     },
   };
 }

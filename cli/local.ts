@@ -15,7 +15,7 @@ import { plainRows, quantilesFor, type Row, rowsQuery } from "../core/local/rows
 import { predictorNamed } from "../core/predictors/index.ts";
 import type { Log } from "../core/stores/context.ts";
 import { parseLocal } from "../core/time/clock.ts";
-import { startLocalFitter } from "./fitter.ts";
+import { startFitterFor, startLocalFitter } from "./fitter.ts";
 import { checkedDataset, localPaths } from "./uploads.ts";
 
 export { InputError };
@@ -88,7 +88,7 @@ export async function predict(
   options: Options & { horizon?: number } = {},
 ): Promise<PredictionSummary & Rows> {
   await using cleanUp = new AsyncDisposableStack();
-  const fitter = cleanUp.use(await startLocalFitter());
+  const fitter = cleanUp.use(await startFitterFor(predictor));
   const { request, quantiles, warnings } = await prepare(predictor, input, options, cleanUp);
   await using result = await runPrediction({ ...request, horizon: options.horizon, fitter });
   const predictions = await plainRows(result, await rowsQuery(result, { quantiles, actuals: false }));

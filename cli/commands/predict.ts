@@ -5,7 +5,7 @@ import { checkPredictable, predict } from "../../core/local/predict.ts";
 import { summarisePrediction } from "../../core/local/prediction-summary.ts";
 import { plainRows, quantilesFor, rowsQuery } from "../../core/local/rows.ts";
 import { checkOutput, exportRows, ROW_ENDINGS } from "../export.ts";
-import { startLocalFitter } from "../fitter.ts";
+import { startFitterFor } from "../fitter.ts";
 import { settingsFor } from "../inference.ts";
 import { configuredPredictor } from "../predictors.ts";
 import { wholeNumber } from "../terminal/arguments.ts";
@@ -31,7 +31,7 @@ async function run(name: string, given: string[], { horizon, out, json, ...optio
   checkOutput(out, { endings: [...ROW_ENDINGS, ".html"], inputs: paths });
   const dataset = options.dataset && checkedDataset(options.dataset);
 
-  await using fitter = await startLocalFitter();
+  await using fitter = await startFitterFor(name);
   note(`Reading ${counted(paths.length, "file")}`);
   const settings = await settingsFor(paths, dataset);
   await using result = await predict({

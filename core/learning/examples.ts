@@ -89,10 +89,10 @@ function append(target: Examples, source: Examples): Examples {
 export function collectExamples(
   names: readonly string[],
   expected = 256,
-): { add(next: Example): void; done(): Examples } {
+): { add(next: Example, weight?: number): void; done(): Examples } {
   let examples = emptyExamples(names, Math.max(expected, 1));
   return {
-    add(next) {
+    add(next, weight = next.weight ?? 1) {
       if (next.features.length !== names.length) {
         throw new Error(`An example has ${next.features.length} features, and ${names.length} are named.`);
       }
@@ -107,7 +107,7 @@ export function collectExamples(
       examples.baseline[row] = next.baseline;
       examples.offset[row] = next.offset ?? 0;
       examples.scale[row] = next.scale ?? 1;
-      examples.weight[row] = next.weight ?? 1;
+      examples.weight[row] = weight;
       examples.stratum[row] = next.stratum ?? 0;
       examples.uncertainty[row] = next.uncertainty ?? 0;
       examples.effect[row] = next.effect ?? 0;
@@ -168,8 +168,9 @@ export function matrixFor(examples: Examples, names: readonly string[]): Float32
   const columns = names.map((name) => examples.names.indexOf(name));
   if (columns.includes(-1)) throw new Error(`No feature is named "${names[columns.indexOf(-1)]}".`);
   const matrix = new Float32Array(examples.count * names.length);
-  for (let row = 0, at = 0; row < examples.count; row++) {
-    for (const column of columns) matrix[at++] = examples.features[row * width + column]!;
+  const { features, count } = examples;
+  for (let row = 0, at = 0; row < count; row++) {
+    for (let column = 0; column < columns.length; column++) matrix[at++] = features[row * width + columns[column]!]!;
   }
   return matrix;
 }

@@ -115,10 +115,19 @@ async function fitIn(
   };
 }
 
-/** `folder` holds the Python package `fit`. Python starts with the first fit, since a baseline needs none. */
-export async function startFitter(python: string, folder: string, workers = availableParallelism()): Promise<Fitter> {
+/**
+ * `folder` holds the Python package `fit`. Python starts with the first fit, since a baseline needs none; or at once, to
+ * import the `expected` families meanwhile.
+ */
+export async function startFitter(
+  python: string,
+  folder: string,
+  workers = availableParallelism(),
+  expected: Candidate["family"][] = [],
+): Promise<Fitter> {
   const scratch = await mkdtemp(join(tmpdir(), "streetcast-fit-"));
   let started: Promise<PythonProcess> | undefined;
+  if (expected.length > 0) started = Promise.resolve(await startPython(python, folder, workers, expected));
   let fits = 0;
   return {
     workers,

@@ -18,9 +18,14 @@ const ENVIRONMENT = {
 };
 
 /** `folder` holds the Python package `fit`. */
-export async function startPython(python: string, folder: string, workers: number): Promise<PythonProcess> {
+export async function startPython(
+  python: string,
+  folder: string,
+  workers: number,
+  families: string[] = [],
+): Promise<PythonProcess> {
   const env = { ...process.env, ...ENVIRONMENT };
-  const child = spawn(python, ["-B", "-m", "fit", String(workers)], { cwd: folder, env });
+  const child = spawn(python, ["-B", "-m", "fit", String(workers), ...families], { cwd: folder, env });
   await once(child, "spawn");
   let complaints = "";
   child.stderr.on("data", (text: Buffer) => {

@@ -16,7 +16,7 @@ import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { formatTime } from "../time/clock.ts";
-import { lakeOfFiles, warnOfHolds } from "./files.ts";
+import { lakeOfFiles, ROWS_FOR_ONE_AT_A_TIME, warnOfHolds } from "./files.ts";
 
 export interface BacktestRequest {
   predictor: Predictor;
@@ -47,8 +47,6 @@ export interface Backtest extends AsyncDisposable {
 
 type Learnt = Pick<Backtest, "reports" | "verdict"> & { targetModels: TargetModel[]; serving: Bundle };
 
-// Each target model holds its own sample, and at this size two would pass 4 GB.
-const ROWS_FOR_ONE_AT_A_TIME = 5_000_000;
 const FOLDER = "backtest/";
 const SILENT: Log = { info() {}, warn() {} };
 

@@ -22,6 +22,9 @@ import { SMALL } from "../stores/duck.ts";
 import type { Lake } from "../stores/lake.ts";
 import { Host, type Invocation } from "./host.ts";
 
+// Each target model holds its own sample, and at this size two would pass 4 GB.
+export const ROWS_FOR_ONE_AT_A_TIME = 5_000_000;
+
 /** Local files, dropped on a host in a scratch folder, and taken as far as the panel. */
 export interface LocalLake extends AsyncDisposable {
   host: Host;
@@ -54,11 +57,15 @@ function bytesOf(path: string): number {
  * Does a host's work for a caller that waits, and asks no API. So the jobs are left out, and a fault that a stack would
  * note and go on from is thrown.
  */
-export async function settleOnce(host: Host, leftOut: Invocation["name"][] = []): Promise<void> {
+export async function settleOnce(host: Host, invoke = ({ run }: Invocation): Promise<unknown> => run()): Promise<void> {
   const faults: unknown[] = [];
-  host.options.around = async ({ name, run }) => {
-    if (name === "jobs" || leftOut.includes(name)) return undefined;
-    return run().catch((error: unknown) => Promise.reject(faults[faults.push(error) - 1]));
+  host.options.around = async (invocation) => {
+    try {
+      return invocation.name === "jobs" ? undefined : await invoke(invocation);
+    } catch (error) {
+      faults.push(error);
+      throw error;
+    }
   };
   await host.settle();
   if (faults.length > 0) throw faults[0];

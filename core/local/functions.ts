@@ -1,5 +1,6 @@
 import type { Fitter } from "../learning/fitter.ts";
 import { takeTripEvents } from "../panel/feature-store/stream.ts";
+import { historyAt } from "../panel/update.ts";
 import { panelStep } from "../pipeline/catch-up.ts";
 import { runFitTask } from "../pipeline/fit-task.ts";
 import { ingest } from "../pipeline/ingest.ts";
@@ -33,10 +34,12 @@ export const FUNCTIONS = {
   // The host starts a run only once its queues are empty, so it has no quiet to wait for.
   settle: (step: RunStep, services) => settleRun(step, services, 0),
   panel: panelStep,
-  plan: planTraining,
-  fit: ({ task }: FitTask, { stores, log }, fitter) =>
+  plan: (step: PredictorStep, services) => planTraining(step, services),
+  fit: ({ task }: FitTask, services, fitter) =>
     runFitTask(task, {
-      ...{ lake: stores.lake, log },
+      lake: services.stores.lake,
+      log: services.log,
+      open: (lake, manifest, settings) => historyAt(services, lake, manifest, settings),
       // The fitter stays warm for the next task.
       startFitter: async () => ({ ...fitter, async [Symbol.asyncDispose]() {} }),
     }),

@@ -4,15 +4,17 @@ import { tableOf } from "../learning/learner.ts";
 import type { Model } from "../learning/model.ts";
 import type { History } from "../panel/history.ts";
 import { openHistory } from "../panel/open.ts";
+import { historyAt, sharingHistory } from "../panel/update.ts";
+import { planTraining } from "../pipeline/plan.ts";
 import { readProgress } from "../pipeline/progress.ts";
-import { requestTraining } from "../pipeline/runs.ts";
+import { type PredictorStep, requestTraining } from "../pipeline/runs.ts";
 import { readIntended } from "../registry/aliases.ts";
 import { loadVersion } from "../registry/models.ts";
 import type { Ahead } from "../serving/ahead.ts";
 import type { Predictor } from "../serving/predictor.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
-import { lakeOfFiles, settleOnce, warnOfHolds } from "./files.ts";
+import { lakeOfFiles, ROWS_FOR_ONE_AT_A_TIME, settleOnce, warnOfHolds } from "./files.ts";
 import { horizonSetter } from "./horizon.ts";
 import { hasScenario } from "./scenario.ts";
 
@@ -55,23 +57,30 @@ export async function predict(request: PredictRequest): Promise<Prediction> {
 
   // There is nobody to promote a model by hand.
   const settings: Settings = { ...request.settings, gate: { ...request.settings.gate, promotion: "automatic" } };
-  await using read = await openHistory(lake, manifest, settings);
-  const assumesKnown =
-    request.assumesKnown || (await hasScenario(local, read, read.watermark(tableOf(predictor)).time ?? Infinity));
-  if (horizon !== undefined) Object.assign(settings, await horizonSetter(predictor.name, horizon)(read));
+  if (horizon !== undefined) {
+    await using read = await openHistory(lake, manifest, settings);
+    Object.assign(settings, await horizonSetter(predictor.name, horizon)(read));
+  }
   for (const { key, warnings } of local.files) for (const warning of warnings) log.warn(`${key}: ${warning}`);
   warnOfHolds(manifest, settings, log);
-  host.options.fitter = fitter;
-  Object.assign(host.services, { settings, log });
+  const services = opening.use(sharingHistory({ ...host.services, settings, log }));
+  Object.assign(host.options, { fitter, atOnce: 1 });
   await requestTraining(stores, id.dataset, [predictor.name]);
-  await settleOnce(host, ["publish"]);
+  await settleOnce(host, async ({ name, input, run }) => {
+    // Tasks in one process gain nothing from being apart, until their samples outgrow its memory.
+    if (name === "plan") return planTraining(input as PredictorStep, services, ROWS_FOR_ONE_AT_A_TIME);
+    // The caller gets the predictions, and nobody reads the store.
+    return name === "publish" ? undefined : run(services);
+  });
 
   const version = (await readIntended(stores.catalog, id))?.prod;
   if (!version) {
     const { unsuited, too_little } = await readProgress(stores.catalog, id.dataset, predictor.name);
     throw new InputError(unsuited ?? too_little ?? `These files lack what ${predictor.name} learns from.`);
   }
-  const history = opening.use(await openHistory(lake, { ...manifest, assumesKnown }, settings));
+  const known = await historyAt(services, lake, manifest, settings);
+  const assumesKnown = request.assumesKnown || (await hasScenario(local, known, tableOf(predictor)));
+  const history = assumesKnown ? opening.use(await openHistory(lake, { ...manifest, assumesKnown }, settings)) : known;
   const model = opening.use(await loadVersion(stores, id, version));
   if (assumesKnown && (model.notice || !predictor.covariatesOf?.(model.statistics).length))
     log.warn(

@@ -1,6 +1,8 @@
 import pMap from "p-map";
 import { REFERENCE_DATASET } from "../intake/tables.ts";
+import type { Settings } from "../settings/settings.ts";
 import type { StoreContext } from "../stores/context.ts";
+import type { Lake } from "../stores/lake.ts";
 import { VanishedError } from "../stores/parquet.ts";
 import type { Stores } from "../stores/stores.ts";
 import { MINUTE } from "../time/clock.ts";
@@ -64,10 +66,10 @@ export async function readManifest({ catalog, lake }: Stores, dataset: string): 
 class HistoryKeeper implements AsyncDisposable {
   #kept: { manifest: string; history: History } | undefined;
 
-  async open({ stores, settings }: StoreContext, manifest: Manifest): Promise<History> {
-    const text = JSON.stringify(manifest);
+  async open(lake: Lake, manifest: Manifest, settings: Settings): Promise<History> {
+    const text = JSON.stringify([manifest, settings]);
     if (this.#kept?.manifest !== text) await this[Symbol.asyncDispose]();
-    this.#kept ??= { manifest: text, history: await openHistory(stores.lake, manifest, settings) };
+    this.#kept ??= { manifest: text, history: await openHistory(lake, manifest, settings) };
     return this.#kept.history;
   }
 
@@ -78,17 +80,20 @@ class HistoryKeeper implements AsyncDisposable {
   }
 }
 
-const keepers = new WeakMap<StoreContext, HistoryKeeper>();
+const keepers = new WeakMap<object, HistoryKeeper>();
 
-/** With the context that `steps` is given, calls of `withHistory` share one history until the panel changes. They must take turns. */
-export async function sharingHistory<Context extends StoreContext>(
-  context: Context,
-  steps: (sharing: Context) => Promise<void>,
-): Promise<void> {
-  await using keeper = new HistoryKeeper();
-  const sharing = { ...context };
+/** With this context, the calls below share one history until the panel changes. They must take turns. */
+export function sharingHistory<Context extends StoreContext>(context: Context): Context & AsyncDisposable {
+  const keeper = new HistoryKeeper();
+  const sharing = { ...context, [Symbol.asyncDispose]: () => keeper[Symbol.asyncDispose]() };
   keepers.set(sharing, keeper);
-  await steps(sharing);
+  return sharing;
+}
+
+/** The history of a manifest that was fixed earlier. Disposing of it leaves a shared one open. */
+export async function historyAt(context: object, lake: Lake, manifest: Manifest, settings: Settings): Promise<History> {
+  const shared = await keepers.get(context)?.open(lake, manifest, settings);
+  return shared ? { ...shared, async [Symbol.asyncDispose]() {} } : openHistory(lake, manifest, settings);
 }
 
 const ATTEMPTS = 4;
@@ -105,7 +110,7 @@ export async function withHistory<Result>(
     try {
       if (attempt > 1) await updatePanel(dataset, context);
       const manifest = await readManifest(context.stores, dataset);
-      return await work(await keeper.open(context, manifest), manifest);
+      return await work(await keeper.open(context.stores.lake, manifest, context.settings), manifest);
     } catch (error) {
       // It would remember the failure.
       await keeper[Symbol.asyncDispose]();

@@ -14,10 +14,15 @@ interface Workshop {
   lake: Lake;
   log: Log;
   startFitter(settings: Settings): Promise<Fitter>;
+  /** For a host whose steps share a history. */
+  open?: typeof openHistory;
 }
 
 /** Fits one part, and leaves its files and its status in the run's folder. A task that has been done is not done again. */
-export async function runFitTask(task: string, { lake, log, startFitter }: Workshop): Promise<TaskStatus | undefined> {
+export async function runFitTask(
+  task: string,
+  { lake, log, startFitter, open = openHistory }: Workshop,
+): Promise<TaskStatus | undefined> {
   const folder = task.slice(0, task.lastIndexOf("/") + 1);
   const plan = await getJson<TrainingPlan>(lake, folder + PLAN_FILE);
   if (!plan || (await readStatus(lake, task))?.state === "fitted") return undefined;
@@ -34,7 +39,7 @@ export async function runFitTask(task: string, { lake, log, startFitter }: Works
   const fit = async (): Promise<TaskStatus> => {
     const predictor = predictorNamed(plan.predictor);
     await using fitter = await startFitter(plan.settings);
-    await using history = await openHistory(lake, plan.manifest, plan.settings);
+    await using history = await open(lake, plan.manifest, plan.settings);
     const validation = (await predictor.validation(history))!;
     const contest = plan.training.contest ? await readRecord(lake, plan, plan.training.contest) : undefined;
     const trained = await fitPart({

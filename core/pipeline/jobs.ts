@@ -55,15 +55,14 @@ async function refresh(dataset: string, services: Services): Promise<void> {
       if (!Object.hasOwn((await readRun(stores.catalog, dataset))?.taken ?? {}, predictor.name))
         await retrain("unusable");
     };
-    await sharingHistory(services, async (sharing) => {
-      if (adapts) await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);
-      await prepare(dataset, predictor, sharing)
-        .then(() => publish(dataset, predictor, sharing))
-        .catch(noteFault);
-      if (!(await isIdle())) return;
-      if (await withHistory(sharing, dataset, (history) => monitor(predictor, history, sharing)).catch(noteFault))
-        await retrain("decay");
-    });
+    await using sharing = sharingHistory(services);
+    if (adapts) await withHistory(sharing, dataset, (history) => adapt(predictor, history, sharing)).catch(noteFault);
+    await prepare(dataset, predictor, sharing)
+      .then(() => publish(dataset, predictor, sharing))
+      .catch(noteFault);
+    if (!(await isIdle())) continue;
+    if (await withHistory(sharing, dataset, (history) => monitor(predictor, history, sharing)).catch(noteFault))
+      await retrain("decay");
   }
   await describe(dataset, services);
   if (await isIdle()) await trainIfDue(held, services);

@@ -37,6 +37,7 @@ export function tooLittle({ name, needs, learnsFrom }: Predictor, history: Histo
 export async function planTraining(
   step: PredictorStep,
   services: Services,
+  rowsForATaskEach = ROWS_FOR_A_TASK_EACH,
 ): Promise<PredictorStep & { tasks: FitTask[]; first: boolean }> {
   const { dataset, run } = step;
   const { stores, settings, log } = services;
@@ -64,7 +65,7 @@ export async function planTraining(
     }
     await noteProgress(stores.catalog, dataset, predictor.name, { unsuited: null, too_little: null });
     const training = await chooseTraining(predictor, history, { validation, targetModels, wish }, stores);
-    const together = training.size < ROWS_FOR_A_TASK_EACH;
+    const together = training.size < rowsForATaskEach;
     return { ...step, manifest, settings, training, together, parts: together ? ["all"] : partsOf(targetModels) };
   });
   // After the manifest is read, so that all that the tasks will see has been prepared.

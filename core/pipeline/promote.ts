@@ -7,7 +7,7 @@ import { adapt } from "../monitoring/adapt.ts";
 import { monitor } from "../monitoring/monitor.ts";
 import { readAccepted } from "../panel/checks/accepted.ts";
 import type { History } from "../panel/history.ts";
-import { openHistory } from "../panel/open.ts";
+import { historyAt } from "../panel/update.ts";
 import { predictorNamed } from "../predictors/index.ts";
 import { type Aliases, BY_THE_GATE, moveAlias } from "../registry/aliases.ts";
 import { registerBaseline } from "../registry/baseline.ts";
@@ -105,7 +105,7 @@ export async function registerAndGate(step: PredictorStep, services: Services): 
   if (!plan) return removeUnder(stores.lake, folder);
   const predictor = predictorNamed(step.predictor);
   try {
-    await using history = await openHistory(stores.lake, plan.manifest, plan.settings);
+    await using history = await historyAt(services, stores.lake, plan.manifest, plan.settings);
     // The champion answers for the new data first: once it is replaced, nothing would.
     const watched = adapt(predictor, history, services).then(() => monitor(predictor, history, services));
     const decayed = await watched.catch((error: unknown) => {

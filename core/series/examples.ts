@@ -45,7 +45,10 @@ function exampleOf(task: Task, past: SeriesView, at: number, horizon: number): E
   const scaling = (declared.scaling ?? multipleOfProfile)(past, at);
   const { offset = 0, scale = 1, weight, stratum } = scaling;
   const features: number[] = [];
-  for (const feature of declared.features) features.push(...feature.values(past, at));
+  for (const feature of declared.features) {
+    const values = feature.values(past, at);
+    for (let column = 0; column < values.length; column++) features.push(values[column]!);
+  }
   return {
     features,
     place: frame.series[past.series]!.place,
@@ -116,6 +119,15 @@ export function scoredExamples(task: Task, span: Span, enough = Infinity, unfini
   return toPredict(task, examples.done());
 }
 
+const drawnBefore = new WeakMap<Frame, Map<string, Map<number, Example>>>();
+
+/** With an expanding window, every cut-off and every pool draws again from one frame, and mostly the same examples. */
+function drawnFrom({ frame, target, band }: Task): Map<number, Example> {
+  const own = drawnBefore.get(frame) ?? drawnBefore.set(frame, new Map()).get(frame)!;
+  const name = `${target} ${band.first} ${band.last}`;
+  return own.get(name) ?? own.set(name, new Map()).get(name)!;
+}
+
 /** A sample of the span's steps and the band's horizons, weighted to make up for each example's chance. */
 export function trainingExamples(task: Task, span: Span, pooled: boolean): Examples {
   const { frame, band, target, declared } = task;
@@ -125,30 +137,39 @@ export function trainingExamples(task: Task, span: Span, pooled: boolean): Examp
   const width = band.last - band.first + 1;
   const draws = Math.min(sampling.draws, width);
   const edge = (draw: number): number => band.first + Math.floor((draw * width) / draws);
+  const known = declared.since ? drawnFrom(task) : undefined;
   let expected = 0;
-  const slots = knownSteps(task, span).flatMap((at) => {
+  const slots = knownSteps(task, span).map((at) => {
     // Judged from the furthest origin, which all of the step's examples have seen.
     const panel = viewOf(task, Math.max(-1, shift(timeline, at, -band.last)));
-    const chances = series.map((each) => sampling.chance(panel.of(target, each), at));
-    expected += draws * chances.reduce((sum, chance) => sum + chance, 0);
-    return Array.from({ length: draws }, (_, draw) => {
-      return { at, draw, horizons: { first: edge(draw), last: edge(draw + 1) - 1 }, chances };
-    });
+    const chances = new Float64Array(series.length);
+    let sum = 0;
+    for (let column = 0; column < series.length; column++)
+      sum += chances[column] = sampling.chance(panel.of(target, series[column]!), at);
+    expected += draws * sum;
+    return { at, chances };
   });
   const factor = Math.min(sampling.fillsUp ? Infinity : 1, sampling.most(pooled) / Math.max(1, expected));
 
   const examples = collectExamples(featureNames(declared));
-  for (const { at, draw, horizons, chances } of slots) {
-    series.forEach((each, column) => {
-      const chance = Math.min(1, chances[column]! * factor);
-      if (chance === 0) return;
-      const lot = lotOf(frame.series[each]!.place, timeline.time[at]!, draw) / chance;
-      if (!(lot < 1)) return;
-      const horizon = horizonOf(horizons, lot);
-      const origin = shift(timeline, at, -horizon);
-      const next = frame.known[origin] && exampleOf(task, viewOf(task, origin).of(target, each), at, horizon);
-      if (next) examples.add({ ...next, weight: (sampling.weight(next) * Math.min(1, factor)) / chance });
-    });
+  for (const { at, chances } of slots) {
+    for (let draw = 0; draw < draws; draw++) {
+      const horizons = { first: edge(draw), last: edge(draw + 1) - 1 };
+      for (let column = 0; column < series.length; column++) {
+        const [each, chance] = [series[column]!, Math.min(1, chances[column]! * factor)];
+        if (chance === 0) continue;
+        const lot = lotOf(frame.series[each]!.place, timeline.time[at]!, draw) / chance;
+        if (!(lot < 1)) continue;
+        const horizon = horizonOf(horizons, lot);
+        const origin = shift(timeline, at, -horizon);
+        if (!frame.known[origin]) continue;
+        const key = (at * frame.series.length + each) * width + horizon - band.first;
+        const next = known?.get(key) ?? exampleOf(task, viewOf(task, origin).of(target, each), at, horizon);
+        if (!next) continue;
+        known?.set(key, next);
+        examples.add(next, (sampling.weight(next) * Math.min(1, factor)) / chance);
+      }
+    }
   }
   const drawn = examples.done();
   if (!sampling.normalised) return drawn;

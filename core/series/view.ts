@@ -56,7 +56,8 @@ export class PanelView {
 
   of(measure: string, series: number): SeriesView {
     let track = this.#source.trackOf(measure, series);
-    for (const opening of track.openings) if (opening.clearAt <= this.origin) track = opening.track;
+    const { openings } = track;
+    for (let at = 0; at < openings.length; at++) if (openings[at]!.clearAt <= this.origin) track = openings[at]!.track;
     return new SeriesView(this, measure, series, track, this.origin, track.unreported);
   }
 
@@ -76,8 +77,9 @@ export class PanelView {
   state<State>(filter: Filter<State>, origin = this.origin): State {
     if (origin > this.origin) throw new LeakError(this.timeline, this.origin, origin);
     const { filters } = this.#source;
-    if (!filters.has(filter)) filters.set(filter, { next: filter(new PanelView(this.#source, -1)), states: [] });
-    const { next, states } = filters.get(filter)!;
+    const { next, states } =
+      filters.get(filter) ??
+      filters.set(filter, { next: filter(new PanelView(this.#source, -1)), states: [] }).get(filter)!;
     while (states.length <= origin + 1) states.push(next(new PanelView(this.#source, states.length - 1)));
     return states[origin + 1] as State;
   }

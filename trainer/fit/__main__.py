@@ -1,6 +1,7 @@
-"""python -m fit WORKERS: reads one JSON spec a line, and answers each with a JSON line that has the same id.
+"""python -m fit WORKERS [FAMILY...]: reads one JSON spec a line, and answers each with a JSON line that has the same id.
 
 Several fits run at once, each on a fixed number of threads, so that no model depends on the machine's processors.
+The families that are named are imported at once, while whoever asks is still making its examples.
 """
 
 import importlib
@@ -10,6 +11,7 @@ import sys
 import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from types import ModuleType
 from typing import Any, TextIO
 
 import numpy as np
@@ -22,10 +24,14 @@ REPLYING = threading.Lock()
 IMPORTING = threading.Lock()
 
 
-def fit(spec: Spec) -> dict[str, Any]:
-    # A library's import takes longer than a small fit, so each is imported when first used.
+def family_named(name: str) -> ModuleType:
+    # A library's import takes longer than a small fit, so each is imported when first wanted.
     with IMPORTING:
-        family = importlib.import_module(f".families.{spec['family']}", __package__)
+        return importlib.import_module(f".families.{name}", __package__)
+
+
+def fit(spec: Spec) -> dict[str, Any]:
+    family = family_named(spec["family"])
     width = spec["width"]
     validation = read_examples(spec["validation"], width) if spec["validation"] else None
     fitted: Fitted = family.fit(spec, read_examples(spec["train"], width), validation)
@@ -59,6 +65,8 @@ def main() -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     workers = ThreadPoolExecutor(int(sys.argv[1]))
+    for name in sys.argv[2:]:
+        workers.submit(family_named, name)
     for line in sys.stdin:
         workers.submit(answer, json.loads(line), replies)
     # Whoever asked has gone, so the fits under way are of no use.

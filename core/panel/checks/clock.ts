@@ -26,6 +26,14 @@ export const shiftedClock: DataCheck = (day, past) => {
   if (!canBeJudged(day) || before.length < FEWEST_DAYS) return undefined;
   const nearest = (profile: number[], among: typeof before, shift = 0): number =>
     Math.min(...among.map((each) => distanceOf(profile, each.profile, shift)));
+  const profile = profileOf(day);
+  // The same weekday alone may explain a shift, so that a Sunday is not taken for a Monday with a late rush hour.
+  const alike = before.filter(({ midnight }) => (day.midnight - midnight) % WEEK === 0);
+  const [best] = Array.from({ length: 24 }, (_, at) => at - 11)
+    .map((shift) => ({ shift, distance: nearest(profile, alike, shift) }))
+    .sort((a, b) => a.distance - b.distance);
+  const { shift, distance } = best!;
+  if (Math.abs(shift) < SHIFTED.leastHours) return undefined;
   const usual = medianOf(
     before.map((own) =>
       nearest(
@@ -34,15 +42,7 @@ export const shiftedClock: DataCheck = (day, past) => {
       ),
     ),
   );
-
-  const profile = profileOf(day);
-  // The same weekday alone may explain a shift, so that a Sunday is not taken for a Monday with a late rush hour.
-  const alike = before.filter(({ midnight }) => (day.midnight - midnight) % WEEK === 0);
-  const [best] = Array.from({ length: 24 }, (_, at) => at - 11)
-    .map((shift) => ({ shift, distance: nearest(profile, alike, shift) }))
-    .sort((a, b) => a.distance - b.distance);
-  const { shift, distance } = best!;
-  if (Math.abs(shift) < SHIFTED.leastHours || distance > SHIFTED.timesTheUsual * usual) return undefined;
+  if (distance > SHIFTED.timesTheUsual * usual) return undefined;
   if (nearest(profile, before) <= SHIFTED.timesCloser * Math.max(distance, usual)) return undefined;
   return {
     check: "clock",

@@ -17,12 +17,14 @@ export const rowsIn = (parts: { rows: number }[]): number => parts.reduce((sum, 
 
 const ACTIVE_SHARE = 0.1;
 
-/** The starts of the days or hours that hold a tenth or more of a typical one's rows, which a stray row's does not. */
+/** The starts of the days or hours that hold a tenth or more of a typical one's rows, which a stray row's does not. `quarters` are in order. */
 function activePeriods(quarters: Quarter[], length: number): number[] {
-  const totals = [...Map.groupBy(quarters, ({ time }) => floorTo(time, length))].map(([time, own]) => ({
-    time,
-    rows: rowsIn(own),
-  }));
+  const totals: Quarter[] = [];
+  for (const { time, rows } of quarters) {
+    const [start, last] = [floorTo(time, length), totals.at(-1)];
+    if (last?.time === start) last.rows += rows;
+    else totals.push({ time: start, rows });
+  }
   // The median is weighted by rows, so that any number of near-empty periods cannot pull it down.
   let left = rowsIn(totals) / 2;
   const typical = totals

@@ -12,14 +12,19 @@ export type ReadMonth = (month: string) => Promise<MonthManifest | undefined>;
 /** In order. A count stands for its whole step. */
 function quartersOf(month: MonthManifest, around: MonthManifest[]): Quarter[] {
   const size = stepOf(month, around) / QUARTER_HOUR;
-  return Object.entries(month.days).flatMap(([date, { quarters, counted }]) => {
+  const found: Quarter[] = [];
+  for (const [date, { quarters, counted }] of Object.entries(month.days)) {
     const midnight = parseLocal(date);
-    return quarters.flatMap((own, at) => {
-      const rows = counted ? quarters[floorTo(at, size)]! / size : own;
-      return rows > 0 ? { time: midnight + at * QUARTER_HOUR, rows } : [];
-    });
-  });
+    for (let at = 0; at < quarters.length; at++) {
+      const rows = counted ? quarters[floorTo(at, size)]! / size : quarters[at]!;
+      if (rows > 0) found.push({ time: midnight + at * QUARTER_HOUR, rows });
+    }
+  }
+  return found;
 }
+
+const quartersIn = (months: MonthManifest[]): Quarter[] =>
+  ([] as Quarter[]).concat(...months.map((month) => quartersOf(month, months)));
 
 const withNeighbours = async (month: string, read: ReadMonth): Promise<MonthManifest[]> =>
   (await Promise.all(monthsAround(month).map(read))).filter((each) => each !== undefined);
@@ -31,7 +36,7 @@ export async function assessMonth(
   feed: Feed,
 ): Promise<Pick<MonthEntry, "step" | "stretches">> {
   const around = await withNeighbours(month, read);
-  const quarters = around.flatMap((each) => quartersOf(each, around));
+  const quarters = quartersIn(around);
   return { step: stepOf((await read(month))!, around), stretches: stretchesOf(quarters, feed, spanOfMonth(month)) };
 }
 
@@ -55,7 +60,7 @@ export async function watermarkFrom(
   });
   return watermarkOf(stretches, {
     ...feed,
-    quarters: months.flatMap((month) => quartersOf(month, months)),
+    quarters: quartersIn(months),
     latenessMs,
     namedEnds,
     isCounted: (day) => days.get(day)?.counted ?? false,

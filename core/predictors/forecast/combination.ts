@@ -35,12 +35,6 @@ const YEARS = {
   warmUpDays: 28,
 };
 
-/** Without the highest and the lowest, where there are over two. */
-function trimmedMean(values: number[]): number {
-  const kept = values.length > 2 ? values.sort((a, b) => a - b).slice(1, -1) : values;
-  return kept.reduce((sum, value) => sum + value, 0) / kept.length;
-}
-
 /** Moves a day's forecast towards the trimmed mean of the last same weekdays, which one wet day does not move. */
 function withPastWeeks({ states, observed, calendarOn }: Past, origin: number, ahead: number): Float32Array {
   const [smoothed, { level }] = [states[origin]!.expected(ahead), states[origin]!];
@@ -48,18 +42,28 @@ function withPastWeeks({ states, observed, calendarOn }: Past, origin: number, a
   const days = Array.from({ length: WEEKS.count }, (_, week) => origin + ahead - 7 * (week + 1)).filter(
     (day) => day >= 7 && observed[day] && calendarOn(day).kind === "ordinary",
   );
-  return smoothed.map((expected, zone) => {
-    if (level[zone]! < 1) return expected;
-    const values: number[] = [];
-    for (const day of days) {
-      const growth = level[zone]! / states[day + 1]!.level[zone]!;
-      if (growth < WEEKS.mostRatio && growth > 1 / WEEKS.mostRatio)
-        values.push(observed[day]![zone]! * growth ** WEEKS.rescaling);
+  const [levels, values] = [days.map((day) => states[day + 1]!.level), days.map((day) => observed[day]!)];
+  const moved = smoothed.slice();
+  for (let zone = 0; zone < moved.length; zone++) {
+    const now = level[zone]!;
+    if (now < 1) continue;
+    let [count, sum, least, most] = [0, 0, Infinity, -Infinity];
+    for (let week = 0; week < days.length; week++) {
+      const growth = now / levels[week]![zone]!;
+      if (!(growth < WEEKS.mostRatio && growth > 1 / WEEKS.mostRatio)) continue;
+      const value = values[week]![zone]! * growth ** WEEKS.rescaling;
+      count++;
+      sum += value;
+      least = Math.min(least, value);
+      most = Math.max(most, value);
     }
-    if (values.length < 2) return expected;
-    const other = clamp(trimmedMean(values), expected / WEEKS.mostRatio, expected * WEEKS.mostRatio);
-    return expected + ((WEEKS.weight * level[zone]!) / (level[zone]! + WEEKS.halfLevel)) * (other - expected);
-  });
+    if (count < 2) continue;
+    const trimmedMean = count > 2 ? (sum - least - most) / (count - 2) : sum / count;
+    const expected = smoothed[zone]!;
+    const other = clamp(trimmedMean, expected / WEEKS.mostRatio, expected * WEEKS.mostRatio);
+    moved[zone] = expected + ((WEEKS.weight * now) / (now + WEEKS.halfLevel)) * (other - expected);
+  }
+  return moved;
 }
 
 /** Repeats part of what smoothing missed, from the same origin of earlier years, on that day and the two beside it. */
@@ -92,9 +96,11 @@ export function combined(past: Past, origin: number): Smoothed {
   return {
     ...smoothed,
     expected(ahead) {
+      if (ahead >= NEAR_DAYS) return smoothed.expected(ahead);
       // The days around a holiday are like no recent week, and have learned from earlier years already.
-      if (ahead >= NEAR_DAYS || windowOf(past.calendarOn, origin + ahead)) return smoothed.expected(ahead);
-      near[ahead] ??= withPastYears(past, origin, ahead, withPastWeeks(past, origin, ahead));
+      near[ahead] ??= windowOf(past.calendarOn, origin + ahead)
+        ? smoothed.expected(ahead)
+        : withPastYears(past, origin, ahead, withPastWeeks(past, origin, ahead));
       return near[ahead];
     },
   };

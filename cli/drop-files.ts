@@ -57,7 +57,7 @@ export async function followDrop(
   const toScore = keys.filter((key) => key.startsWith(SCORE_FOLDER));
   const toRead = keys.filter((key) => !toScore.includes(key));
   const files = viewFiles(await waitForFiles(session, toRead, id)).filter(({ key }) => toRead.includes(key));
-  const unread = files.filter(({ state }) => state === "refused" || state === "waiting");
+  const unread = files.filter(({ state }) => state !== "read" && state !== "duplicate");
   for (const { message } of unread) note(`error: ${message}`);
   for (const { key, warnings } of files) for (const warning of warnings) note(`warning: ${key}: ${warning}`);
 

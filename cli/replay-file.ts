@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.ts";
 import type { FileSummary } from "../core/intake/tables.ts";
 import { referenceFiles } from "../core/panel/catalog.ts";
+import { currentRecord } from "../core/panel/record/store.ts";
 import { readBeside } from "../core/panel/source-file.ts";
 import { hashFile } from "../core/panel/store-file.ts";
 import { type Duck, openDuck, sqlText, sqlTime } from "../core/stores/duck.ts";
@@ -78,14 +79,11 @@ export async function replayFile(
   const [upload, ...others] = uploadsFor([path], { dataset });
   if (others.length > 0) throw new InputError(`${path} is a folder. Replay one file at a time.`);
   await using duck = await openDuck();
-  const summary = await readBeside(
-    await referenceFiles(stores.catalog),
-    stores.lake,
-    duck,
-    upload!.path,
-    upload!.key,
+  const summary = await readBeside(await referenceFiles(stores.catalog), stores.lake, duck, upload!.path, {
+    key: upload!.key,
     settings,
-  );
+    record: (name) => currentRecord(session, name),
+  });
   if (summary.kind !== "readings" && summary.kind !== "trips")
     throw new InputError(`${path} holds ${summary.kind}. Only readings and trips have a stream; drop it instead.`);
   if (order === "dropoff") await requireDropoffs(duck, summary, path);

@@ -3,6 +3,7 @@ import { viewModels } from "../core/api/views/models.ts";
 import { reasonsOf } from "../core/learning/gate.ts";
 import { listFiles, sourcesOf } from "../core/panel/catalog.ts";
 import { type FileRecord, needsRereading } from "../core/panel/files.ts";
+import { listEntries } from "../core/panel/record/store.ts";
 import { suitedPredictors } from "../core/pipeline/progress.ts";
 import { ensureRunning, listRuns } from "../core/pipeline/runs.ts";
 import { listAliases } from "../core/registry/aliases.ts";
@@ -21,8 +22,12 @@ export async function waitForFiles({ stores }: Session, keys: string[], dropId: 
   for (let polls = 1; ; polls++) {
     const records = await listFiles(stores.catalog);
     const known = sourcesOf(records);
+    const entries = await listEntries(stores.catalog);
+    // Another file of the drop may have settled what this one left open.
+    const isFinal = ({ settled, awaits }: FileRecord): boolean =>
+      settled && (!awaits || awaits.mark === (entries.get(awaits.dataset)?.reviewed ?? ""));
     const done = new Set(
-      records.filter((record) => record.settled && record.upload.startsWith(dropId)).map(({ key }) => key),
+      records.filter((record) => isFinal(record) && record.upload.startsWith(dropId)).map(({ key }) => key),
     );
     let left = keys.filter((key) => !done.has(key));
     if (polls % 20 === 0) {

@@ -13,6 +13,7 @@ import { describeWork } from "../terminal/failed-work.ts";
 import { filesTable } from "../terminal/files.ts";
 import { modelsOverview } from "../terminal/models.ts";
 import { examples, print, printJson } from "../terminal/output.ts";
+import { recordTable } from "../terminal/record.ts";
 
 async function statusOf(session: Session) {
   const { stack, stores } = session;
@@ -63,6 +64,7 @@ function printStatus({
 }: Status): void {
   print(`API        ${api_url}\nDashboard  ${dashboard_url}\nDrop at    s3://${drop_bucket}/\n`);
   if (datasets.length > 0) print(`${datasetsOverview(datasets)}\n`);
+  for (const { dataset, record } of datasets) if (record) print(`${recordTable(dataset, record)}\n`);
   const newest = files.toSorted((a, b) => a.read_at.localeCompare(b.read_at)).slice(-FILES_SHOWN);
   print(files.length === 0 ? "No files yet. Add some with `streetcast drop`.\n" : `${filesTable(newest)}\n`);
   if (files.length > newest.length)
@@ -70,7 +72,7 @@ function printStatus({
   print(modelsOverview(models));
   const remarks = [
     ...files.flatMap(({ key, state, message, warnings }) => [
-      ...(state === "refused" || state === "waiting" ? [message] : []),
+      ...(state !== "read" && state !== "duplicate" ? [message] : []),
       ...warnings.map((warning) => `${key}: ${warning}`),
     ]),
     ...scoring

@@ -5,7 +5,7 @@ export function filesTable(files: FileView[]): string {
   const rows = files.map((file) => [
     file.key,
     file.state,
-    file.dataset && `${file.kind} of ${file.dataset}`,
+    file.kind && `${file.kind} of ${file.dataset}`,
     figure(file.rows_kept),
     figure(file.rows_read - file.rows_kept),
     file.first && `${file.first.slice(0, 10)} to ${file.last?.slice(0, 10)}`,

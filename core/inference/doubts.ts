@@ -2,7 +2,7 @@ import type { OpenTable } from "../intake/fields.ts";
 import { statedHolidays } from "../intake/holidays.ts";
 import type { IntakeSettings } from "../intake/settings.ts";
 import { parseTime } from "../intake/values/times.ts";
-import { clockIn, DAY } from "../time/clock.ts";
+import { DAY, keepSameTime } from "../time/clock.ts";
 import { countryOf } from "../time/countries.ts";
 import { likenessOf } from "./daily-shape.ts";
 import { named } from "./inquiry.ts";
@@ -72,8 +72,8 @@ export async function doubtCity({ work, source, layout }: OpenTable): Promise<vo
   if (!layout.isMapped || !(fields.pickup_latitude ?? fields.latitude)) return;
   const first = { ...source, from: `(FROM ${source.from} LIMIT 200)` };
   const located = zoneOfCoordinates(rolesIn(await sampleOf(work.duck, first), layout))?.timeZone;
-  const differsAt = (time: number): boolean => clockIn(located!).toLocal(time) !== clockIn(feed.timeZone).toLocal(time);
-  if (!located || ![Date.UTC(2024, 0), Date.UTC(2024, 6)].some(differsAt)) return;
+  if (layout.reading) layout.reading.locatedIn = located;
+  if (!located || keepSameTime(located, feed.timeZone)) return;
   work.warnings.push(
     `Its coordinates lie in ${located}, and the data set ${dataset} is in ${feed.timeZone}. Correct ${feed.section.split(".layouts")[0]}.timeZone, or give the file a data set of its own.`,
   );

@@ -1,7 +1,9 @@
 import { InputError } from "../errors.ts";
+import { byRecord } from "./by-record.ts";
 import type { Field } from "./column-names.ts";
 import { datasetName } from "./file-names.ts";
 import { findLayout, type Layout } from "./layout.ts";
+import type { DatasetRecord } from "./record.ts";
 import type { IntakeSettings } from "./settings.ts";
 import { isEmpty, parseNumber } from "./values/numbers.ts";
 import { canonicalId } from "./values/places.ts";
@@ -19,20 +21,22 @@ export interface EventFields {
   time(field: Field): WrittenTime | "ambiguous" | undefined;
 }
 
+export type RecordOf = (dataset: string) => DatasetRecord | undefined;
+
 type Refusal = { reason: string; dataset?: string | undefined };
 
 /** Gives a reader of events of one kind. Events of a batch mostly share their keys, so each layout is found once. */
 export function eventReader(
   settings: IntakeSettings,
   kind: "trips" | "readings",
+  recordOf?: RecordOf,
 ): (event: Record<string, unknown>) => EventFields | Refusal {
   const layouts = new Map<string, Layout | string>();
   const layoutOf = (names: string[], dataset: string | undefined): Layout | string => {
     const isReplayed = dataset && names.includes(kind === "trips" ? "places" : "speed_mph");
     try {
-      return (
-        findLayout(names, isReplayed ? withoutMapping(settings, dataset) : settings, dataset, kind) ?? "missing_fields"
-      );
+      const layout = findLayout(names, isReplayed ? withoutMapping(settings, dataset) : settings, dataset, kind);
+      return layout ? byRecord(layout, names, recordOf?.(layout.dataset), { key: "", settings }) : "missing_fields";
     } catch (error) {
       if (error instanceof InputError) return "repeated_field";
       throw error;
@@ -60,7 +64,15 @@ function withoutMapping(settings: IntakeSettings, dataset: string): IntakeSettin
 function fieldsOf(layout: Layout, values: unknown[]): EventFields {
   const valuesOf = (field: Field): unknown[] => layout.fields[field]?.map((position) => values[position]) ?? [];
   const { dateOrder, decimalMark, wallClock } = layout.feed;
-  const numbers: EventFields["numbers"] = (field) => valuesOf(field).map((value) => parseNumber(value, decimalMark));
+  const recorded = {
+    order: layout.reading?.dateOrder.recorded?.value,
+    mark: layout.reading?.decimalMark.recorded?.value,
+  };
+  const numberOf = (value: unknown): number | undefined => {
+    const isOpen = recorded.mark && typeof value === "string" && /\d[.,]\d{3}(?![\d.,])/.test(value);
+    return parseNumber(value, decimalMark ?? (isOpen ? recorded.mark : undefined));
+  };
+  const numbers: EventFields["numbers"] = (field) => valuesOf(field).map(numberOf);
   return {
     layout,
     isGiven: (field) => !isEmpty(valuesOf(field)[0]),
@@ -74,8 +86,9 @@ function fieldsOf(layout: Layout, values: unknown[]): EventFields {
       const parts = valuesOf(field);
       if (parts.some((part) => typeof part !== "string" && typeof part !== "number")) return undefined;
       const text = joinTime(parts.map(String));
-      const time = parseTime(text, dateOrder);
-      if (time && !dateOrder && isAmbiguousDate(text)) return "ambiguous";
+      const isOpen = !dateOrder && isAmbiguousDate(text);
+      const time = parseTime(text, isOpen ? recorded.order : dateOrder);
+      if (time && isOpen && !recorded.order) return "ambiguous";
       return time && wallClock && !RegExp(OWN_OFFSET).test(text) ? { ...time, isInstant: false } : time;
     },
   };

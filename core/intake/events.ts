@@ -1,13 +1,12 @@
 import { clockIn } from "../time/clock.ts";
 import { FURTHEST_AHEAD, IMPOSSIBLE_MPH } from "./bounds.ts";
-import { type EventFields, eventReader } from "./event-fields.ts";
+import { contradictionOf } from "./contradiction.ts";
+import { type EventFields, eventReader, type RecordOf } from "./event-fields.ts";
 import { acrossLanes, measured } from "./event-measures.ts";
 import { unpackRecord } from "./formats/stream-record.ts";
 import type { IntakeSettings } from "./settings.ts";
 import type { Reading } from "./tables.ts";
 import { isLocated } from "./values/places.ts";
-
-export { timeZoneOf } from "./settings.ts";
 
 export type ReadingEvent = Reading & { dataset: string };
 
@@ -27,9 +26,10 @@ export function parseAll<Parsed extends object>(
   payloads: Uint8Array[],
   settings: IntakeSettings,
   kind: "trips" | "readings",
+  recordOf: RecordOf | undefined,
   convert: Convert<Parsed>,
 ): { parsed: Parsed[]; refused: RefusedEvent[] } {
-  const read = eventReader(settings, kind);
+  const read = eventReader(settings, kind, recordOf);
   const parsed: Parsed[] = [];
   const refused: RefusedEvent[] = [];
   for (const [index, payload] of payloads.entries()) {
@@ -45,8 +45,11 @@ export function parseAll<Parsed extends object>(
         refuse(fields.reason, fields.dataset);
         continue;
       }
-      const outcome = convert(fields, part.event, [index, position]);
-      if (typeof outcome === "string") refuse(outcome, fields.layout.dataset);
+      const { dataset } = fields.layout;
+      const outcome =
+        contradictionOf({ dataset, kind }, recordOf?.(dataset))?.reason ??
+        convert(fields, part.event, [index, position]);
+      if (typeof outcome === "string") refuse(outcome, dataset);
       else parsed.push(outcome);
     }
   }
@@ -84,8 +87,9 @@ export function parseReadingEvents(
   payloads: Uint8Array[],
   settings: IntakeSettings,
   now: number,
+  recordOf?: RecordOf,
 ): { readings: ReadingEvent[]; refused: RefusedEvent[] } {
-  const { parsed, refused } = parseAll(payloads, settings, "readings", (fields, _, [index]) => {
+  const { parsed, refused } = parseAll(payloads, settings, "readings", recordOf, (fields, _, [index]) => {
     const reading = toReading(fields, now);
     if (typeof reading === "string") return reading;
     // Only a record's own lanes are joined, since a retry may cut batches differently.

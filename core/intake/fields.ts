@@ -1,6 +1,7 @@
 import type { Field } from "./column-names.ts";
 import type { Source, SourceColumn, Workspace } from "./formats/source.ts";
 import type { Layout } from "./layout.ts";
+import { leanOn } from "./record.ts";
 import type { PlaceKind } from "./tables.ts";
 import { numberSql, settleDecimalMarks } from "./values/number-sql.ts";
 import { LAST_TLC_CODE, placeMender } from "./values/places.ts";
@@ -36,7 +37,7 @@ export async function timeFields<Name extends Field>(
   const { work, source, layout } = table;
   const all: SourceColumn[][] = [];
   for (const name of names) all.push(await settleHours(work, source, columnsOf(table, name)));
-  const order = await settleDateOrder(work, source, all, layout.feed);
+  const order = await settleDateOrder(work, source, all, layout.feed, layout.reading?.dateOrder);
   const times = await Promise.all(
     all.map((columns) => (columns.length > 0 ? timeSql(work.duck, columns, layout.feed, order) : NO_TIME)),
   );
@@ -55,6 +56,7 @@ export async function numberColumns<Name extends Field>(
     all,
     table.layout.feed,
     columnsOf(table, "pickups"),
+    table.layout.reading?.decimalMark,
   );
   const sqlOf = (name: Name): string[] =>
     columnsOf(table, name).map((column) => `(${numberSql(column, marks.get(column)!)})`);
@@ -86,13 +88,23 @@ export async function placeField(table: OpenTable, name: Field, kind: PlaceKind)
   return mend ? `${await rowFunction(table.work.duck, ["VARCHAR"], "VARCHAR", mend)}(${id})` : id;
 }
 
-/** Where neither a setting nor the column's name tells, places are TLC's if nearly all of them could be. */
+/** The share of a column's ids that must fit a scheme of places for them to be taken for it. */
+export const NEARLY_ALL = 0.9;
+
+/** Where neither a setting nor the column's name tells, places are the data set's, or else TLC's, if nearly all could be. */
 export async function placeKindOf(table: OpenTable, name: Field): Promise<PlaceKind> {
-  if (table.layout.places) return table.layout.places;
+  const { places, reading } = table.layout;
+  if (places) return places;
   const [column] = columnsOf(table, name) as [SourceColumn];
-  const [found] = await table.work.duck.all<{ share: number | null }>(
-    `SELECT avg(coalesce(${placeNumberSql(column, "tlc")} <= ${LAST_TLC_CODE}, false)::INTEGER) AS share
-     FROM ${table.source.from} WHERE NOT ${isEmptySql(column)}`,
-  );
-  return (found!.share ?? 1) >= 0.9 ? "tlc" : "own";
+  const fits = async (condition: string): Promise<boolean> => {
+    const [found] = await table.work.duck.all<{ share: number | null }>(
+      `SELECT avg(coalesce(${condition}, false)::INTEGER) AS share FROM ${table.source.from} WHERE NOT ${isEmptySql(column)}`,
+    );
+    return (found!.share ?? 1) >= NEARLY_ALL;
+  };
+  const shown = (await fits(`${placeNumberSql(column, "tlc")} <= ${LAST_TLC_CODE}`)) ? "tlc" : "own";
+  const recorded = reading?.places.recorded?.value;
+  const couldBe =
+    recorded === "own" || (recorded === "zip" && (await fits(`${placeSql([column], "zip")} IS NOT NULL`)));
+  return couldBe && recorded !== shown ? leanOn(reading!.places)! : shown;
 }

@@ -1,6 +1,7 @@
 import type { Settings } from "../settings/settings.ts";
 import { countryOf } from "../time/countries.ts";
-import { hasHolidays, holidaysOf, type IsHoliday, NO_HOLIDAYS } from "../time/holidays.ts";
+import { hasHolidays, NO_HOLIDAYS } from "../time/holidays.ts";
+import { byDefault, configured, type Fact, inferred } from "./record.ts";
 import { feedOf, type IntakeSettings } from "./settings.ts";
 
 type HolidaySettings = IntakeSettings & Partial<Pick<Settings, "holidays">>;
@@ -14,6 +15,14 @@ export async function holidaysIn(timeZone: string): Promise<string> {
   return country === "US" || (await hasHolidays(country)) ? country : NO_HOLIDAYS;
 }
 
-export async function holidaysFor(settings: HolidaySettings, dataset: string, timeZone: string): Promise<IsHoliday> {
-  return holidaysOf(statedHolidays(settings, dataset) ?? (await holidaysIn(timeZone)));
+export async function holidaysFact(
+  settings: HolidaySettings,
+  dataset: string,
+  timeZone: string,
+): Promise<Fact<string>> {
+  const own = feedOf(settings, dataset, "trips").holidays;
+  const stated = own ?? settings.holidays;
+  if (stated) return configured(stated, own ? `datasets.${dataset}.holidays` : "holidays");
+  const holidays = await holidaysIn(timeZone);
+  return countryOf(timeZone) ? inferred(holidays, `the time zone ${timeZone}`) : byDefault(holidays);
 }

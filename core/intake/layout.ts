@@ -2,9 +2,10 @@ import { InputError } from "../errors.ts";
 import { type Field, HIGH_VOLUME_CHARGES, KIND_FIELDS, plainName } from "./column-names.ts";
 import { matchCovariates } from "./covariates/match.ts";
 import { type Fields, type Match, matchKind } from "./match.ts";
+import type { TableReading } from "./record.ts";
 import { type Family, type Feed, feedOf, feedsOf, type IntakeSettings } from "./settings.ts";
-import { type PlaceKind, REFERENCE_DATASET } from "./tables.ts";
-import { distanceUnitIn, speedUnitIn, UNIT_FACTORS } from "./values/units.ts";
+import { type FileKind, type PlaceKind, REFERENCE_DATASET } from "./tables.ts";
+import { type DistanceUnit, distanceUnitIn, type SpeedUnit, speedUnitIn, UNIT_FACTORS } from "./values/units.ts";
 import { matchEveryPlace, matchListed, matchSensors } from "./wide-layout.ts";
 
 type Kind = Match["kind"];
@@ -19,6 +20,10 @@ export interface Layout {
   places: PlaceKind | undefined;
   /** Turns the file's distances into miles, or its speeds into mph. */
   unitFactor: number;
+  /** The unit that ends the name of their column. */
+  namedUnit: DistanceUnit | SpeedUnit | undefined;
+  /** Once it has been set beside its data set's record. */
+  reading?: TableReading;
   /** Columns that the mapping names and the header lacks. */
   missing: string[];
   /** Where each place or sensor has a column of its own, those columns. */
@@ -31,7 +36,7 @@ export interface Layout {
 
 type Candidate = Match & { name: string | undefined; feed: Feed };
 
-export const familyOf = (kind: Kind): Family => (kind === "readings" || kind === "sensors" ? "roads" : "trips");
+export const familyOf = (kind: FileKind): Family => (kind === "readings" || kind === "sensors" ? "roads" : "trips");
 
 /** Every way in which a header fits one data set's layouts, or with no name the shared ones. */
 function candidatesOf(plain: string[], settings: IntakeSettings, name: string | undefined): Candidate[][] {
@@ -115,12 +120,10 @@ export function findLayout(
   if (!fields.total && plainName(nameOf("fare")) === HIGH_VOLUME_CHARGES[0]) {
     fields.total = HIGH_VOLUME_CHARGES.map((charge) => plain.indexOf(charge)).filter((position) => position >= 0);
   }
-  const unit =
-    kind === "readings"
-      ? (speedUnitIn(nameOf("speed")) ?? feed.speedUnit)
-      : (distanceUnitIn(nameOf("distance")) ?? feed.distanceUnit);
+  const namedUnit = kind === "readings" ? speedUnitIn(nameOf("speed")) : distanceUnitIn(nameOf("distance"));
+  const unit = namedUnit ?? (kind === "readings" ? feed.speedUnit : feed.distanceUnit);
   return {
-    ...{ kind, dataset: name, feed, fields, seriesColumns, isLoose },
+    ...{ kind, dataset: name, feed, fields, seriesColumns, isLoose, namedUnit },
     places: feed.places ?? placesNamed(placeName, ownPlaces),
     unitFactor: UNIT_FACTORS[unit ?? "miles"],
     missing: best.leansOnMapping || (dataset && best.feed.columns) ? best.missing : [],

@@ -1,5 +1,6 @@
 import { InputError } from "../errors.ts";
 import type { Duck } from "../stores/duck.ts";
+import { factsOf } from "./by-record.ts";
 import { DROP_VIEWS, divide } from "./divide.ts";
 import type { OpenTable } from "./fields.ts";
 import { openFile } from "./formats/open.ts";
@@ -12,6 +13,7 @@ import { judgeSensors, judgeZones } from "./kinds/references.ts";
 import { judgeFeatures } from "./kinds/shapes.ts";
 import { judgeTrips } from "./kinds/trips.ts";
 import type { Layout } from "./layout.ts";
+import type { FileReading } from "./record.ts";
 import { feedOf } from "./settings.ts";
 import { type FileSummary, REFERENCE_DATASET } from "./tables.ts";
 import type { Verdicts } from "./verdicts.ts";
@@ -36,7 +38,7 @@ const JUDGES: Record<Layout["kind"], (table: OpenTable) => Promise<Verdicts>> = 
  * Reads a file of any kind and format, and leaves two views in `duck`: `kept`, with the columns of its kind, and
  * `set_aside`. They last until the next file is read, and for as long as the file stays at `path`.
  */
-export function readFile(duck: Duck, path: string, options: ReadOptions): Promise<FileSummary> {
+export function readFile(duck: Duck, path: string, options: ReadOptions): Promise<FileReading> {
   return withWorkspace(duck, options, async (work) => {
     await duck.run(DROP_VIEWS);
     const contents = await openFile(work, path);
@@ -53,7 +55,7 @@ export function readFile(duck: Duck, path: string, options: ReadOptions): Promis
   });
 }
 
-async function readTables(work: Workspace, sources: Source[], options: ReadOptions): Promise<FileSummary> {
+async function readTables(work: Workspace, sources: Source[], options: ReadOptions): Promise<FileReading> {
   const tables: OpenTable[] = [];
   for (const source of sources) tables.push(await recognise(await within(work), source, options));
   const held = [...new Set(tables.map(({ layout }) => `${layout.kind} of "${layout.dataset}"`))];
@@ -66,7 +68,8 @@ async function readTables(work: Workspace, sources: Source[], options: ReadOptio
   }
   const summary = { kind, dataset, time_zone: feed.timeZone, ...(await divide(work, kind, verdicts)) };
   await refuseUnreadableTimes(tables[0]!, summary);
-  return summary;
+  const layouts = tables.map(({ layout }) => layout);
+  return layouts[0]!.reading ? { ...summary, facts: factsOf(layouts, summary.places, options) } : summary;
 }
 
 /** A file with no readable time at all is not dirty: it has been misunderstood. */

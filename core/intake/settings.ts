@@ -178,8 +178,18 @@ export function statedZone(
   return timeZone ? { timeZone, setting: `${own ? `datasets.${dataset}` : family}.timeZone` } : undefined;
 }
 
-export function timeZoneOf(settings: IntakeSettings, dataset: string, family: Family): string {
-  return feedOf(settings, dataset, family).timeZone;
+/** The setting from which a layout has one of its options. */
+export function settingOf(
+  settings: IntakeSettings,
+  dataset: string,
+  { section }: Feed,
+  family: Family,
+  option: keyof LayoutSettings,
+): string {
+  const own = Object.hasOwn(settings.datasets, dataset) ? settings.datasets[dataset] : undefined;
+  const further = own?.layouts?.[Number(/\[(\d+)\]$/.exec(section)?.[1])];
+  if (further?.[option] !== undefined) return `${section}.${option}`;
+  return `${own?.[option] === undefined ? family : `datasets.${dataset}`}.${option}`;
 }
 
 declare module "../settings/settings.ts" {

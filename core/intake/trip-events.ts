@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
 import { clockIn } from "../time/clock.ts";
 import { FURTHEST_AHEAD, LONGEST_TRIP } from "./bounds.ts";
-import type { EventFields } from "./event-fields.ts";
+import { contradictionOf } from "./contradiction.ts";
+import type { EventFields, RecordOf } from "./event-fields.ts";
 import { inUnits } from "./event-measures.ts";
 import { parseAll, type RefusedEvent } from "./events.ts";
+import { configured, inferred } from "./record.ts";
 import type { IntakeSettings } from "./settings.ts";
 import type { PlaceKind, Trip } from "./tables.ts";
 import { cellFinder } from "./values/cells.ts";
@@ -23,7 +25,9 @@ function placesOf(fields: EventFields, stated: PlaceKind | undefined): [PlaceKin
     return ["own", ...ends.map((end) => find(fields.number(`${end}_longitude`), fields.number(`${end}_latitude`)))];
   }
   const ids = ends.map((end) => fields.id(`${end}_place`));
-  const kind = stated ?? layout.places ?? (isTlcZone(ids[0] ?? "", LAST_TLC_CODE) ? "tlc" : "own");
+  const recorded = layout.reading?.places.recorded?.value;
+  const fits = recorded && recorded !== "tlc" && canonicalPlace(ids[0], recorded) !== undefined;
+  const kind = stated ?? layout.places ?? (fits ? recorded : isTlcZone(ids[0] ?? "", LAST_TLC_CODE) ? "tlc" : "own");
   const mend = kind === "own" && placeMender(layout.feed);
   return [kind, ...ids.map((id) => canonicalPlace(id && mend ? mend(id) : id, kind))];
 }
@@ -68,16 +72,27 @@ export function parseTripEvents(
   settings: IntakeSettings,
   now: number,
   zonesOf?: ZonesOf,
+  recordOf?: RecordOf,
 ): { trips: TripEvent[]; refused: RefusedEvent[] } {
   const records = payloads.map(({ data }) => data);
-  const { parsed, refused } = parseAll<TripEvent>(records, settings, "trips", (fields, event, [index, position]) => {
-    const stated = PLACE_KINDS.find((kind) => kind === event.places);
-    const trip = toTrip(fields, stated, now);
-    if (typeof trip === "string") return trip;
-    if (trip.places === "tlc" && !(zonesOf?.(trip.dataset)?.has(trip.pickupPlace) ?? isTlcZone(trip.pickupPlace))) {
-      return "unknown_zone";
-    }
-    return { ...trip, eventId: eventIdOf(event.event_id) ?? `${payloads[index]!.id}#${position}` };
-  });
+  const { parsed, refused } = parseAll<TripEvent>(
+    records,
+    settings,
+    "trips",
+    recordOf,
+    (fields, event, [index, position]) => {
+      const stated = PLACE_KINDS.find((kind) => kind === event.places);
+      const trip = toTrip(fields, stated, now);
+      if (typeof trip === "string") return trip;
+      const { dataset, feed } = fields.layout;
+      const places = trip.places === feed.places ? configured(trip.places, feed.section) : inferred(trip.places, "");
+      const contradiction = contradictionOf({ dataset, kind: "trips", places }, recordOf?.(dataset));
+      if (contradiction) return contradiction.reason;
+      if (trip.places === "tlc" && !(zonesOf?.(trip.dataset)?.has(trip.pickupPlace) ?? isTlcZone(trip.pickupPlace))) {
+        return "unknown_zone";
+      }
+      return { ...trip, eventId: eventIdOf(event.event_id) ?? `${payloads[index]!.id}#${position}` };
+    },
+  );
   return { trips: parsed, refused };
 }

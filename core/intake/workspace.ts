@@ -2,11 +2,13 @@ import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError, messageOf } from "../errors.ts";
 import type { Duck } from "../stores/duck.ts";
+import { byRecord } from "./by-record.ts";
 import { listColumns } from "./column-names.ts";
 import type { OpenTable, ReferenceLookup } from "./fields.ts";
 import { datasetInKey } from "./file-names.ts";
 import type { Source, Workspace } from "./formats/source.ts";
-import { findLayout } from "./layout.ts";
+import { findLayout, type Layout } from "./layout.ts";
+import type { DatasetRecord } from "./record.ts";
 import type { IntakeSettings } from "./settings.ts";
 
 /** A second opinion from a table's values. Inference gives it, from above: the reader itself goes by names and settings. */
@@ -25,6 +27,8 @@ export interface ReadOptions {
   settings: IntakeSettings;
   /** The data set, where the key names none. */
   dataset?: string | undefined;
+  /** The record of the data set that the file turns out to belong to. */
+  record?: ((dataset: string) => Promise<DatasetRecord | undefined>) | undefined;
   review?: Review | undefined;
   zones?: ReferenceLookup | undefined;
   shapes?: ReferenceLookup | undefined;
@@ -68,6 +72,8 @@ export async function withWorkspace<Result>(
   }
 }
 
+const DESCRIBING: Layout["kind"][] = ["zones", "sensors", "covariates"];
+
 export async function recognise(work: Workspace, source: Source, options: ReadOptions): Promise<OpenTable> {
   const header = source.columns.map(({ name }) => name);
   options.onHeader?.(header);
@@ -82,7 +88,14 @@ export async function recognise(work: Workspace, source: Source, options: ReadOp
         `Found: ${listColumns(header)}. If this is another layout, \`streetcast init\` adds it.`,
     );
   }
-  const table = { work, source, layout, key: options.key, zones: options.zones, shapes: options.shapes };
+  const settled = DESCRIBING.includes(layout.kind)
+    ? layout
+    : byRecord(layout, header, await options.record?.(layout.dataset), options);
+  if (settled.reading?.unit?.origin === "inferred" && !layout.namedUnit && settled.unitFactor !== layout.unitFactor) {
+    const { value, from } = settled.reading.unit;
+    work.warnings.push(`Its columns name no unit, so it was read in ${value}, as ${from} was.`);
+  }
+  const table = { work, source, layout: settled, key: options.key, zones: options.zones, shapes: options.shapes };
   const cause = await options.review?.misreading(table);
   if (cause) throw await refusal(cause);
   return table;

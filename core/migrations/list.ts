@@ -1,4 +1,5 @@
 import { conformalFactors } from "./conformal-factors.ts";
+import { datasetRecords } from "./dataset-records.ts";
 import { demandArchive } from "./demand-archive.ts";
 import { fileIndexes } from "./file-indexes.ts";
 import { fileRuns } from "./file-runs.ts";
@@ -26,6 +27,7 @@ export const MIGRATIONS: Record<number, Migration[]> = {
     settingsMarks,
     seriesSnapshots,
     demandArchive,
+    datasetRecords,
     // It runs this release's own code, so it stays last.
     panels,
   ],

@@ -7,7 +7,7 @@ import { clockIn, MINUTE, QUARTER_HOUR } from "../time/clock.ts";
 import { monthsAround } from "../time/months.ts";
 import { readAccepted } from "./checks/accepted.ts";
 import { assessHolds } from "./checks/assess.ts";
-import { addTotals, putTotals, type StreamRecord, streamKey, totalsOf } from "./datasets.ts";
+import { addTotals, putTotals, totalsOf } from "./datasets.ts";
 import { countedOnce } from "./files.ts";
 import {
   type MonthEntry,
@@ -21,6 +21,8 @@ import {
   UNDATED,
 } from "./manifest.ts";
 import { hashOfDays } from "./partitions.ts";
+import { noteStep } from "./record/step.ts";
+import { readEntry, valuesOf } from "./record/store.ts";
 import { shortHash } from "./store-file.ts";
 import { assessMonth, watermarkFrom } from "./watermark/from-months.ts";
 
@@ -51,10 +53,8 @@ async function reassess(
   { stores, settings }: StoreContext,
 ): Promise<void> {
   const [own, kind] = [panel[table], kindNamed(table)];
-  const timeZone =
-    addTotals(monthEntries(panel)).time_zone ??
-    (await stores.catalog.get<StreamRecord>(streamKey(dataset, table)))?.time_zone;
-  const feed = { clock: clockIn(timeZone ?? "UTC"), continuous: kind.cadence === "continuous" };
+  const { time_zone } = valuesOf((await readEntry(stores.catalog, dataset))?.record);
+  const feed = { clock: clockIn(time_zone), continuous: kind.cadence === "continuous" };
   const read = monthReader(stores.lake, own);
   for (const month of changed ? monthsAround(changed) : [])
     if (own.months[month]) Object.assign(own.months[month], await assessMonth(month, read, feed));
@@ -75,6 +75,7 @@ async function changePanel(
   await change(panel);
   await putJson(lake, lakePaths.panelManifest(dataset), panel);
   await putTotals(catalog, dataset, addTotals(monthEntries(panel)));
+  await noteStep(catalog, dataset, panel);
 }
 
 export async function commitMonth(id: MonthId, month: MonthManifest, context: StoreContext): Promise<void> {

@@ -4,7 +4,7 @@ import type { History, SourceFile } from "./history.ts";
 /** What became of one key of the drop bucket. Writing this is the moment at which a file starts or stops counting. */
 export interface FileRecord {
   key: string;
-  state: "read" | "refused" | "waiting" | "deleted";
+  state: "read" | "refused" | "waiting" | "held" | "deleted";
   message?: string | undefined;
   /** Tells one upload under the key from another. */
   upload: string;
@@ -16,6 +16,8 @@ export interface FileRecord {
   read_with?: string | undefined;
   /** Its columns' names, unless they are very many. */
   header?: string[] | undefined;
+  /** For a file that was not let in: the data set whose record it was read by, and that record's mark. */
+  awaits?: { dataset: string; mark: string } | undefined;
   /** Earlier contents whose parts are still to be removed. */
   retired: SourceFile[];
   /** Whether the clean-up and the training that it calls for have been seen to. */

@@ -1,4 +1,5 @@
-import type { FileKind, FileSummary, PlaceKind } from "../intake/tables.ts";
+import type { FileReading } from "../intake/record.ts";
+import type { FileKind, PlaceKind } from "../intake/tables.ts";
 import type { KindName, PanelTable, View } from "../kinds/index.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Duck } from "../stores/duck.ts";
@@ -20,7 +21,7 @@ export interface Part {
 }
 
 /** A file that was read, and what it became. */
-export interface SourceFile extends FileSummary {
+export interface SourceFile extends FileReading {
   key: string;
   /** Derived from the bytes, and from how they were read. */
   id: string;
@@ -64,6 +65,8 @@ export interface History extends AsyncDisposable {
   settings: Settings;
   timeZone: string;
   clock: Clock;
+  /** A country, a region or "none". */
+  holidays: string;
   places: PlaceKind | null;
   duck: Duck;
   /** For a backtest's upper bound: observed covariates count as perfect forecasts. */

@@ -66,8 +66,6 @@ export interface FileTotals {
   files: number;
   rows: number;
   kinds: FileKind[];
-  time_zone: string | null;
-  places: PlaceKind | null;
   /** In epoch milliseconds. */
   arrived_at: number;
 }
@@ -101,7 +99,9 @@ export interface PanelManifest extends Record<PanelTable, TableManifest> {
 /** Exactly which objects make up a data set at one moment. A training's tasks all read the same one. */
 export interface Manifest extends PanelManifest {
   dataset: string;
+  /** These three are from its record. */
   time_zone: string;
+  holidays: string;
   places: PlaceKind | null;
   /** Zones, shapes, sensors and covariates that belong to no one data set, in order of arrival. */
   reference: SourceFile[];

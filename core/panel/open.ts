@@ -68,6 +68,7 @@ export async function openHistory(
     settings,
     timeZone: manifest.time_zone,
     clock: clockIn(manifest.time_zone),
+    holidays: manifest.holidays,
     places: manifest.places,
     files: undated,
     duck,

@@ -1,5 +1,5 @@
+import { zoneBy } from "../intake/by-record.ts";
 import type { ReadingEvent, RefusedEvent } from "../intake/events.ts";
-import { timeZoneOf } from "../intake/settings.ts";
 import type { PlaceKind } from "../intake/tables.ts";
 import type { TripEvent } from "../intake/trip-events.ts";
 import { kindNamed } from "../kinds/index.ts";
@@ -13,16 +13,18 @@ import { putRows } from "../stores/parquet.ts";
 import { clockIn, DAY, floorTo } from "../time/clock.ts";
 import { followUp, type StreamSource } from "./follow-up.ts";
 import { markDays } from "./pending.ts";
+import { admitEvents, recordsForEvents, schemeOf } from "./record/events.ts";
 import { shortHash } from "./store-file.ts";
 
 /** Adds events to the lake, as rows of their kind. The panel counts each once, in whatever batches it is kept. */
 export async function keepStreamed(
   context: StoreContext,
   duck: Duck,
-  source: StreamSource,
+  { places = null, ...source }: StreamSource & { places?: PlaceKind | null },
   rows: Record<string, unknown>[],
 ): Promise<void> {
   const [{ lake, catalog }, { dataset, table }] = [context.stores, source];
+  await admitEvents(context, dataset, table, places);
   const kind = kindNamed(table);
   const timeOf = (row: Record<string, unknown>): number => row[kind.time] as number;
   for (const [day, own] of Map.groupBy(rows, (row) => floorTo(timeOf(row), DAY))) {
@@ -40,8 +42,8 @@ export async function keepStreamed(
 /** Adds readings to the lake. The panel counts each once, however often and in whatever batches it is kept. */
 export async function keepStreamedReadings(context: StoreContext, duck: Duck, readings: ReadingEvent[]): Promise<void> {
   for (const [dataset, own] of Map.groupBy(readings, (reading) => reading.dataset)) {
-    const time_zone = timeZoneOf(context.settings, dataset, "roads");
-    const clock = clockIn(time_zone);
+    const record = (await recordsForEvents(context.stores.catalog))(dataset);
+    const clock = clockIn(zoneBy(record, context.settings, dataset, "roads").value);
     const rows = own.map(({ sensorId, timestamp, speedMph, volume, occupancy, latitude, longitude }) => ({
       sensor_id: sensorId,
       time: clock.toLocal(timestamp),
@@ -52,14 +54,14 @@ export async function keepStreamedReadings(context: StoreContext, duck: Duck, re
       latitude,
       longitude,
     }));
-    await keepStreamed(context, duck, { dataset, table: "readings", time_zone, places: null }, rows);
+    await keepStreamed(context, duck, { dataset, table: "readings" }, rows);
   }
 }
 
 /** Adds trips to the lake. The panel counts each event id once, and passes over the time that files cover. */
 export async function keepStreamedTrips(context: StoreContext, duck: Duck, trips: TripEvent[]): Promise<void> {
   for (const [dataset, own] of Map.groupBy(trips, (trip) => trip.dataset)) {
-    const places: PlaceKind = own[0]!.places;
+    const places = schemeOf(own.map((trip) => trip.places));
     const rows = own.map((trip) => ({
       pickup_time: trip.pickupTime,
       dropoff_time: trip.dropoffTime,
@@ -70,12 +72,7 @@ export async function keepStreamedTrips(context: StoreContext, duck: Duck, trips
       total: trip.total,
       event_id: trip.eventId,
     }));
-    await keepStreamed(
-      context,
-      duck,
-      { dataset, table: "trips", time_zone: timeZoneOf(context.settings, dataset, "trips"), places },
-      rows,
-    );
+    await keepStreamed(context, duck, { dataset, table: "trips", places }, rows);
   }
 }
 

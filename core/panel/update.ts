@@ -8,12 +8,12 @@ import type { Stores } from "../stores/stores.ts";
 import { MINUTE } from "../time/clock.ts";
 import { referenceFiles } from "./catalog.ts";
 import { applyLateness } from "./commit.ts";
-import { findDataset } from "./datasets.ts";
 import { countedOnce } from "./files.ts";
 import type { History } from "./history.ts";
 import { type Manifest, type MonthId, readPanel } from "./manifest.ts";
 import { openHistory } from "./open.ts";
 import { monthsAmong, pendingChanges } from "./pending.ts";
+import { readEntry, valuesOf } from "./record/store.ts";
 import { updateMonth } from "./update-month.ts";
 
 /** What one function takes on by itself. It has 15 minutes, and its own work to do afterwards. */
@@ -48,16 +48,15 @@ export async function updatePanelFully(dataset: string, context: StoreContext, m
 
 /** A data set that has nothing, or no longer has anything, gives an empty manifest. */
 export async function readManifest({ catalog, lake }: Stores, dataset: string): Promise<Manifest> {
-  const [held, reference, panel] = await Promise.all([
-    findDataset(catalog, dataset),
+  const [entry, reference, panel] = await Promise.all([
+    readEntry(catalog, dataset),
     referenceFiles(catalog),
     readPanel(lake, dataset),
   ]);
   return {
     ...panel,
     dataset,
-    time_zone: held?.time_zone ?? "UTC",
-    places: held?.places ?? null,
+    ...valuesOf(entry?.record),
     reference: countedOnce(reference.filter((file) => file.dataset === REFERENCE_DATASET)),
   };
 }

@@ -7,6 +7,7 @@ import type { Stores } from "../stores/stores.ts";
 import { announceOutdatedFiles } from "./file-follow-up.ts";
 import { fittingMark } from "./fitting-settings.ts";
 import { readProgress } from "./progress.ts";
+import { reviewRecords } from "./review-record.ts";
 import { requestTraining } from "./runs.ts";
 
 /**
@@ -17,6 +18,7 @@ export async function followSettings(stores: Stores): Promise<void> {
   const stored = await findSettings(stores.catalog);
   if (!stored || stored.followed) return;
   const settings: Settings = JSON.parse(stored.text);
+  await reviewRecords({ stores, settings });
   // Files first: a run waits for those that are queued, so one training serves both changes.
   await announceOutdatedFiles({ stores, settings });
   for (const { dataset, kinds } of await listDatasets(stores.catalog)) {

@@ -11,6 +11,7 @@ import { pagesOf } from "../stores/table.ts";
 import { DAY, parseLocal } from "../time/clock.ts";
 import { removeUnlessCounted, unfinishedKey } from "./contents.ts";
 import { announceKeys } from "./reconcile.ts";
+import { reviewRecord } from "./review-record.ts";
 import { requestTraining } from "./runs.ts";
 
 // Long enough for files that were dropped together to be prepared together.
@@ -82,6 +83,9 @@ export async function settleFile(record: FileRecord, services: Services): Promis
       file,
       file.parts.map(({ key }) => key),
     );
+  const sources = [...record.retired, ...(record.source ? [record.source] : [])];
+  const datasets = [...sources.filter(({ facts }) => facts), ...(record.awaits ? [record.awaits] : [])];
+  for (const name of new Set(datasets.map(({ dataset }) => dataset))) await reviewRecord(name, services);
   if (record.changed) await announce(record, services);
   if (record.state === "deleted") await stores.catalog.remove([fileKey(record.key)]);
   else await stores.catalog.put({ ...fileKey(record.key), ...record, retired: [], changed: false, settled: true });

@@ -8,6 +8,7 @@ import { DAY } from "../time/clock.ts";
 import { catchUp } from "./catch-up.ts";
 import { compactDataset } from "./compaction.ts";
 import { removeOrphans } from "./contents.ts";
+import { reviewRecord } from "./review-record.ts";
 
 async function expireVersions(id: ModelId, { stores, settings }: Services): Promise<void> {
   const aliases = await readAliases(stores.catalog, id);
@@ -25,6 +26,7 @@ async function expireVersions(id: ModelId, { stores, settings }: Services): Prom
 export async function maintain(dataset: string, services: Services): Promise<void> {
   const { lake } = services.stores;
   await removeOrphans(services.stores, dataset);
+  await reviewRecord(dataset, services);
   await compactDataset(dataset, services);
   await catchUp(dataset, services);
   for (const { name } of enabledPredictors(services.settings))

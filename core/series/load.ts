@@ -1,4 +1,3 @@
-import { holidaysFor } from "../intake/holidays.ts";
 import { isTlcZone } from "../intake/values/places.ts";
 import { underWaySql } from "../kinds/buckets.ts";
 import { isSum, type Measure } from "../kinds/measure.ts";
@@ -6,6 +5,7 @@ import { completeSpans, readDense } from "../panel/dense.ts";
 import type { History } from "../panel/history.ts";
 import { ownPlaces } from "../panel/places.ts";
 import { floorTo, MINUTE, type Span } from "../time/clock.ts";
+import { holidaysOf } from "../time/holidays.ts";
 import { adjustmentsOf } from "./adjustment.ts";
 import { learnedEffects } from "./covariates/effects.ts";
 import { historyFor, type SeriesDeclaration } from "./declaration.ts";
@@ -56,7 +56,7 @@ async function readFrame(declared: SeriesDeclaration, history: History, layout: 
   const underWay = isLate ? underWaySql(step, layout.latenessMinutes * MINUTE) : [];
   const read = [...named.map(([, measure]) => measure), ...underWay.map((sql): Measure => ({ sql }))];
   const dense = await readDense(history, { measures: read, step, spans });
-  const timeline = timelineOf(dense.time, step, clock, await holidaysFor(settings, history.dataset, history.timeZone));
+  const timeline = timelineOf(dense.time, step, clock, await holidaysOf(history.holidays));
   const known = dense.mask.map((covered, at) => (timeline.exposure[at] ? covered : 0));
   const series = await (declared.series ?? zonesAndPlacesSeen)(history, [...dense.series.keys()]);
 

@@ -53,6 +53,10 @@ export function clockIn(timeZone: string): Clock {
   return clock;
 }
 
+/** Whether two zones' clocks agree, in winter and in summer. */
+export const keepSameTime = (one: string, other: string): boolean =>
+  [Date.UTC(2024, 0), Date.UTC(2024, 6)].every((time) => clockIn(one).toLocal(time) === clockIn(other).toLocal(time));
+
 function makeClock(timeZone: string): Clock {
   // Opened on first use: it takes 20 ms, and most quotes never need it.
   const zoneOffset = (instant: number): number => IANAZone.create(timeZone).offset(instant) * MINUTE;

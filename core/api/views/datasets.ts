@@ -13,6 +13,7 @@ import { lakePaths } from "../../stores/lake-paths.ts";
 import { formatTime } from "../../time/clock.ts";
 import { gapsBetween, mergeSpans } from "../../time/spans.ts";
 import { heldView, viewHold } from "./held.ts";
+import { recordView, viewRecord } from "./record.ts";
 import { viewWatermark, watermarkView } from "./watermark.ts";
 
 const span = z.object({ from: z.string(), to: z.string().describe("Not included.") });
@@ -22,6 +23,7 @@ export const datasetView = z.object({
   kinds: z.array(z.string()),
   time_zone: z.string(),
   places: z.enum(["tlc", "zip", "own"]).nullable(),
+  record: recordView.nullable().describe("What the data set is, and how each thing came to be known."),
   files: z.number(),
   rows: z.number().describe("Kept from files."),
   streamed_through: z.string().nullable().describe("The local hour that the stream's last batch reached."),
@@ -53,6 +55,7 @@ async function viewDataset(held: Dataset, { stores, settings }: StoreContext): P
     kinds,
     time_zone,
     places,
+    record: held.record ? viewRecord(held.record) : null,
     files,
     rows,
     streamed_through: streams.length > 0 ? formatTime(Math.max(...streams.map(({ hour }) => hour))) : null,

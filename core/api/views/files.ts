@@ -9,8 +9,10 @@ import { mergeSpans, overlap, sharedSpans } from "../../time/spans.ts";
 export const fileView = z.object({
   key: z.string(),
   state: z
-    .enum(["read", "duplicate", "refused", "waiting"])
-    .describe("A duplicate has another file's bytes, which count once. A waiting file needs shapes."),
+    .enum(["read", "duplicate", "refused", "waiting", "held"])
+    .describe(
+      "A duplicate has another file's bytes, which count once. A waiting file needs shapes. A held one contradicts its data set's record.",
+    ),
   message: z.string().nullable(),
   kind: z.string().nullable(),
   dataset: z.string().nullable(),
@@ -67,7 +69,7 @@ export function viewFiles(records: FileRecord[]): FileView[] {
   const counted = countedOnce(records.flatMap(({ source }) => source ?? []));
   const overlaps = overlapWarnings(counted);
   const counts = new Set(counted);
-  return records.flatMap(({ key, state, message, source, at }) => {
+  return records.flatMap(({ key, state, message, source, awaits, at }) => {
     if (state === "deleted") return [];
     const original =
       source && !counts.has(source)
@@ -79,7 +81,7 @@ export function viewFiles(records: FileRecord[]): FileView[] {
       state: original && state === "read" ? "duplicate" : state,
       message: message ?? repeats[0] ?? null,
       kind: source?.kind ?? null,
-      dataset: source?.dataset ?? null,
+      dataset: source?.dataset ?? (state === "held" ? awaits!.dataset : null),
       rows_read: source?.rows_read ?? 0,
       rows_kept: source?.rows_kept ?? 0,
       set_aside: source?.set_aside ?? {},

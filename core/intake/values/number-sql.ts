@@ -1,6 +1,7 @@
 import { type Duck, sqlText } from "../../stores/duck.ts";
 import { Ambiguity } from "../ambiguity.ts";
 import type { Source, SourceColumn } from "../formats/source.ts";
+import { leanOn, type Question } from "../record.ts";
 import type { Feed } from "../settings.ts";
 import { type DecimalMark, digitsPattern, NEGATIVE, ORNAMENTS, PLAIN_DIGITS, SIGNS, WIDE_DIGITS } from "./numbers.ts";
 import { isEmptySql, isNumeric, matches } from "./text-sql.ts";
@@ -50,24 +51,30 @@ async function weigh(duck: Duck, source: Source, { id }: SourceColumn): Promise<
   return evidence!;
 }
 
-/** Each column's decimal mark: the setting, else what its own values show, else what the other columns show. */
+/** Each column's decimal mark: the setting, else what its own values show, else the other columns', else the record. */
 export async function settleDecimalMarks(
   duck: Duck,
   source: Source,
   columns: SourceColumn[],
   feed: Feed,
   wholeNumbers: SourceColumn[],
+  question?: Question<DecimalMark>,
 ): Promise<Map<SourceColumn, DecimalMark>> {
   const marks = new Map(columns.map((column) => [column, feed.decimalMark ?? "."]));
   const texts = columns.filter((column) => !isNumeric(column));
   if (feed.decimalMark || texts.length === 0) return marks;
   const anyComma = texts.map(({ id }) => `contains(${id}::VARCHAR, ',')`).join(" OR ");
-  if (!source.semicolons && (await duck.all(`SELECT 1 FROM ${source.from} WHERE ${anyComma} LIMIT 1`)).length === 0) {
+  const anyRow = async (from: string, condition: string): Promise<boolean> =>
+    (await duck.all(`SELECT 1 FROM ${from} WHERE ${condition} LIMIT 1`)).length > 0;
+  if (!source.semicolons && question?.recorded?.value !== "," && !(await anyRow(source.from, anyComma))) {
+    const anyPoint = texts.map(({ id }) => matches(`${id}::VARCHAR`, "\\d\\.\\d\\d?$")).join(" OR ");
+    if (question && (await anyRow(`(FROM ${source.from} LIMIT 1000)`, anyPoint))) question.shown = ".";
     return marks;
   }
   const all: Evidence[] = [];
   for (const column of texts) all.push(await weigh(duck, source, column));
   const lean = (evidence: Evidence[]): number => evidence.reduce((sum, { point, comma }) => sum + point - comma, 0);
+  if (question && lean(all) !== 0) question.shown = lean(all) < 0 ? "," : ".";
   for (const [at, column] of texts.entries()) {
     const { point, comma, either, allThousands } = all[at]!;
     const leaning = point - comma || lean(all);
@@ -78,7 +85,10 @@ export async function settleDecimalMarks(
       continue;
     }
     if (leaning === 0 && either) {
-      throw ask(`${either} in "${column.name}" could have a decimal mark or a thousands mark.`);
+      const recorded = leanOn(question);
+      if (!recorded) throw ask(`${either} in "${column.name}" could have a decimal mark or a thousands mark.`);
+      marks.set(column, recorded);
+      continue;
     }
     if (Math.min(point, comma) > Math.max(1, 0.05 * (point + comma))) {
       throw ask(`"${column.name}" has ${point} decimal points and ${comma} decimal commas.`);

@@ -1,6 +1,7 @@
 import { sqlText } from "../../stores/duck.ts";
 import { Ambiguity } from "../ambiguity.ts";
 import type { Source, SourceColumn, Workspace } from "../formats/source.ts";
+import { leanOn, type Question } from "../record.ts";
 import type { DateOrder, Feed } from "../settings.ts";
 import { isEmptySql, matches } from "./text-sql.ts";
 import { textOf } from "./time-sql.ts";
@@ -37,6 +38,7 @@ export async function settleDateOrder(
   source: Source,
   fields: SourceColumn[][],
   feed: Feed,
+  question?: Question<DateOrder>,
 ): Promise<DateOrder | undefined> {
   const texts = fields.filter((columns) => columns.some(({ type }) => type === "VARCHAR"));
   if (feed.dateOrder || texts.length === 0) return feed.dateOrder;
@@ -63,15 +65,23 @@ export async function settleDateOrder(
     throw ask(`${name} has both ${both}. Rows that do not fit the setting will be set aside.`, "mdy", "dmy");
   }
   const open = dates.filter(({ date }) => isAmbiguousDate(date));
+  const order = dmy > mdy ? "dmy" : "mdy";
+  // So little could be a slip of the hand.
+  const isThin = open.length > 0 && mdy + dmy < rowsOf(open) / 100;
+  if (isThin && question?.recorded) return leanOn(question);
   if (open.length > 0 && mdy + dmy === 0) {
     const range = `${open[0]!.date} ... ${open.at(-1)!.date}`;
     throw ask(`every date in ${name} could be month-first or day-first (${range}).\n`, "mdy", "dmy");
   }
   if (mdy + dmy === 0) return undefined;
-  const order = dmy > mdy ? "dmy" : "mdy";
-  // So little could be a slip of the hand.
-  if (open.length > 0 && mdy + dmy < rowsOf(open) / 100) {
-    const { date } = (order === "dmy" ? dayFirst : monthFirst)[0]!;
+  const { date } = (order === "dmy" ? dayFirst : monthFirst)[0]!;
+  if (question) question.shown = order;
+  if (question?.recorded && question.recorded.value !== order) {
+    warnings.push(
+      `Dates in ${name}, such as ${date}, are in another order than those of ${question.recorded.from}, and were read as "${order}".`,
+    );
+  }
+  if (isThin) {
     warnings.push(
       `Only a few dates in ${name}, such as ${date}, show their order. Set ${feed.section}.dateOrder to "${order}" to be sure.`,
     );

@@ -8,6 +8,7 @@ import { lakeRelation } from "../../stores/parquet.ts";
 import type { Stores } from "../../stores/stores.ts";
 import { referenceFiles } from "../catalog.ts";
 import { referenceFor } from "../files.ts";
+import { recordsForEvents } from "../record/events.ts";
 import { keepStreamedTrips, quarantineEvents } from "../streamed.ts";
 import { putStreamedTrips } from "./online-stream.ts";
 
@@ -43,7 +44,8 @@ export async function takeTripEvents(
 ): Promise<{ taken: number; refused: number }> {
   const { stores, settings } = services;
   await using duck = await openDuck();
-  const { trips, refused } = parseTripEvents(records, settings, Date.now(), await droppedZones(stores, duck));
+  const [zonesOf, recordOf] = await Promise.all([droppedZones(stores, duck), recordsForEvents(stores.catalog)]);
+  const { trips, refused } = parseTripEvents(records, settings, Date.now(), zonesOf, recordOf);
   await quarantineEvents(
     stores.lake,
     refused,

@@ -10,6 +10,7 @@ import { readTripsToScore, type TripsToScore } from "../../intake/trips-to-score
 import { referenceFiles, uploadOf } from "../../panel/catalog.ts";
 import { referenceFor } from "../../panel/files.ts";
 import type { History } from "../../panel/history.ts";
+import { currentRecord } from "../../panel/record/store.ts";
 import { hashFile, shortHash } from "../../panel/store-file.ts";
 import { updatePanel, withHistory } from "../../panel/update.ts";
 import { listAliases } from "../../registry/aliases.ts";
@@ -25,13 +26,8 @@ import type { FareStatistics } from "./statistics.ts";
 
 type Outcome = Omit<BatchRecord, "key" | "upload" | "at">;
 
-function read(
-  { stores, settings }: Services,
-  duck: Duck,
-  path: string,
-  key: string,
-  dataset?: string,
-): Promise<TripsToScore> {
+function read(services: Services, duck: Duck, path: string, key: string, dataset?: string): Promise<TripsToScore> {
+  const { stores, settings } = services;
   const shapes = async (owner: string): Promise<string | undefined> => {
     const parts = referenceFor(await referenceFiles(stores.catalog), owner, "shapes")?.parts ?? [];
     return (
@@ -42,7 +38,14 @@ function read(
       )
     )[0];
   };
-  return readTripsToScore(duck, path, { key, settings, dataset, shapes, review });
+  return readTripsToScore(duck, path, {
+    key,
+    settings,
+    dataset,
+    shapes,
+    review,
+    record: (name) => currentRecord(services, name),
+  });
 }
 
 /** The data set in the key; else, of those with the file's kind of place, the configured one, the layout's, or the largest. */

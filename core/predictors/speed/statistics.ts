@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
-import { holidaysFor } from "../../intake/holidays.ts";
 import type { History } from "../../panel/history.ts";
 import { clockIn, DAY, floorTo, HOUR } from "../../time/clock.ts";
+import { holidaysOf } from "../../time/holidays.ts";
 import { daysIn } from "../../time/months.ts";
 import { covariatesToLearn } from "./covariates.ts";
 import { horizonsNow } from "./horizons.ts";
@@ -64,9 +64,7 @@ export async function locationsOf(history: History): Promise<Location[]> {
 
 /** Kept in the statistics, since the calendar's rules would add a third of a second to each cold start. */
 async function holidaysAround(history: History, since: number, before: number): Promise<number[]> {
-  const isHoliday = await history.cached("speed holidays", () =>
-    holidaysFor(history.settings, history.dataset, history.timeZone),
-  );
+  const isHoliday = await history.cached("speed holidays", () => holidaysOf(history.holidays));
   return daysIn({ from: Math.min(since, before - DAY), to: floorTo(before, DAY) + 729 * DAY }).filter(isHoliday);
 }
 

@@ -1,4 +1,5 @@
 import { parseReadingEvents } from "../../intake/events.ts";
+import { recordsForEvents } from "../../panel/record/events.ts";
 import { quarantineEvents } from "../../panel/streamed.ts";
 import type { Services } from "../../registry/services.ts";
 import type { Archive } from "./archive.ts";
@@ -14,6 +15,7 @@ export async function takeReadingEvents(
     records.map(({ data }) => data),
     services.settings,
     Date.now(),
+    await recordsForEvents(services.stores.catalog),
   );
   await quarantineEvents(
     services.stores.lake,

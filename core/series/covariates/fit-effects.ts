@@ -1,12 +1,12 @@
 // A time-stratified design: each step is compared with the same time of the week in the weeks around it.
 
 import { isWeather } from "../../intake/covariates/weather-columns.ts";
-import { holidaysFor } from "../../intake/holidays.ts";
 import { isSum, isZeroIfAbsent, type Measure } from "../../kinds/measure.ts";
 import { completeSpans, readDense, stepsOf, unmeasuredSpans } from "../../panel/dense.ts";
 import type { Covariate, History } from "../../panel/history.ts";
 import { DAY, floorTo, HOUR, WEEK } from "../../time/clock.ts";
 import { dayKindOf } from "../../time/day-kinds.ts";
+import { holidaysOf } from "../../time/holidays.ts";
 import { withoutSpans } from "../../time/spans.ts";
 import { type Known, knownOf, LOOKBACK, sourcesFor } from "./known.ts";
 import type { Observation } from "./regression.ts";
@@ -98,7 +98,7 @@ export async function fitEffects(history: History, measure: Measure, step: numbe
   const columns = described.flatMap((effect, owner) =>
     termsOf(effect.name, step, effect.range).map((term) => ({ term, owner })),
   );
-  const isHoliday = await holidaysFor(history.settings, history.dataset, history.timeZone);
+  const isHoliday = await holidaysOf(history.holidays);
   const own = Math.max(1, Math.round(step / HOUR));
   const grouped = units.flatMap(({ place, counts }) => {
     const known = described.map(({ name, sparse }): Known => knownOf(name, sourcesFor(all, name, place), sparse));

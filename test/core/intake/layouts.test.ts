@@ -3,8 +3,9 @@ import { cellToLatLng, getResolution, greatCircleDistance } from "h3-js";
 import { describe, expect, it } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
 import { parseReadingEvents } from "../../../core/intake/events.ts";
-import { holidaysFor } from "../../../core/intake/holidays.ts";
+import { holidaysFact } from "../../../core/intake/holidays.ts";
 import { parseTripEvents } from "../../../core/intake/trip-events.ts";
+import { holidaysOf } from "../../../core/time/holidays.ts";
 import { at, duck, lines, read } from "./reading.ts";
 
 const mine = (dataset) => ({ settings: { datasets: { mine: dataset } } });
@@ -187,7 +188,7 @@ describe("readings", () => {
 
 it("takes the holidays from the data set, else from the settings, else from the time zone", async () => {
   const days = async (settings, zone) => {
-    const isHoliday = await holidaysFor(parseSettings(settings), "mine", zone);
+    const isHoliday = await holidaysOf((await holidaysFact(parseSettings(settings), "mine", zone)).value);
     return ["07-01", "07-04", "07-14"].filter((day) => isHoliday(at(`2023-${day} 12:00:00`)));
   };
   expect(await days({}, "Europe/Paris")).toEqual(["07-14"]);

@@ -1,5 +1,5 @@
 import { familyOf } from "../intake/layout.ts";
-import { configured, type Fact, inferred } from "../intake/record.ts";
+import { byDefault, configured, type Fact, type Facts, inferred } from "../intake/record.ts";
 import { feedOf, settingOf, statedZone } from "../intake/settings.ts";
 import type { FileKind, PlaceKind } from "../intake/tables.ts";
 import { fileKey } from "../panel/catalog.ts";
@@ -37,7 +37,16 @@ function zoneOf({ dataset, kind, time_zone }: Source, name: string, settings: Se
 const lacksFacts = (source?: SourceFile): source is SourceFile =>
   source !== undefined && !source.facts && !REFERENCE_KINDS.includes(source.kind);
 
-/** How its dates, numbers and units were written is not known. The next file to show it settles that. */
+/** Columns that name no unit go on being read as they have been, whatever a later file's columns name. */
+function unitOf({ dataset, kind }: Source, settings: Settings): Facts["unit"] {
+  if (kind !== "trips" && kind !== "readings") return null;
+  const [family, option] = [familyOf(kind), kind === "trips" ? "distanceUnit" : "speedUnit"] as const;
+  const feed = feedOf(settings, dataset, family);
+  if (feed[option]) return configured(feed[option], settingOf(settings, dataset, feed, family, option));
+  return byDefault(kind === "trips" ? "miles" : "mph");
+}
+
+/** How its dates and numbers were written is not known. The next file to show it settles that. */
 async function withFacts({ stores: { catalog }, settings }: Context, key: string): Promise<SourceFile | undefined> {
   await using _file = await takeLease(catalog, `file#${shortHash(key)}`);
   const record = await catalog.get<FileRecord>(fileKey(key));
@@ -47,7 +56,13 @@ async function withFacts({ stores: { catalog }, settings }: Context, key: string
   const setting = settingOf(settings, old.dataset, feed, "trips", "places");
   const places =
     old.places && (old.places === feed.places ? configured(old.places, setting) : inferred(old.places, key));
-  const facts = { time_zone: zoneOf(old, key, settings), places, unit: null, located_in: null, layouts: [] };
+  const facts = {
+    time_zone: zoneOf(old, key, settings),
+    places,
+    unit: unitOf(old, settings),
+    located_in: null,
+    layouts: [],
+  };
   await catalog.put({ ...record, source: { ...old, facts } });
   return { ...old, facts };
 }

@@ -239,8 +239,9 @@ describe("the record", () => {
       time_zone: { value: "Europe/Paris", ...from("a") },
       step_minutes: { value: 15 },
     });
-    await drop({ b: trips("2024-01-27T07:00:00Z,74,10") });
+    await drop({ b: "pickup_time,pickup_place,distance_km\n2024-01-27T07:00:00Z,74,10" });
     expect((await file("b")).first).toBe("2024-01-27 08:00:00");
+    expect((await record()).unit).toEqual({ value: "miles", origin: "default", from: null });
   });
 });
 

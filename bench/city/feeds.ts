@@ -1,6 +1,7 @@
 import { followUp } from "../../core/panel/follow-up.ts";
 import type { PanelTable } from "../../core/panel/history.ts";
 import { markDays } from "../../core/panel/pending.ts";
+import { admitEvents } from "../../core/panel/record/events.ts";
 import { FOLDERS, partitionOf } from "../../core/predictors/speed/served.ts";
 import { readAliases } from "../../core/registry/aliases.ts";
 import { openDuck, sqlTime } from "../../core/stores/duck.ts";
@@ -43,7 +44,8 @@ export function layStream(
   span: Span,
   every = HOUR,
 ): Promise<void> {
-  return stack.directly(async ({ stores }) => {
+  return stack.directly(async (context) => {
+    const { stores } = context;
     await using duck = await openDuck();
     const version = (await readAliases(stores.catalog, { dataset, predictor: "speed" }))?.prod;
     const reported = `dropoff_time >= ${sqlTime(span.from)} AND dropoff_time < ${sqlTime(span.to)}`;
@@ -61,9 +63,8 @@ export function layStream(
         );
     }
     await markDays(stores.catalog, dataset, table, daysIn({ from: span.from - HOUR, to: span.to }));
-    await followUp(stores, { dataset, table, time_zone: "UTC", places: table === "trips" ? "tlc" : null }, [
-      span.to - 1,
-    ]);
+    await admitEvents(context, dataset, table, table === "trips" ? "tlc" : null);
+    await followUp(stores, { dataset, table }, [span.to - 1]);
   });
 }
 

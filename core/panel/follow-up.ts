@@ -4,7 +4,7 @@ import { floorTo, HOUR, MINUTE } from "../time/clock.ts";
 import { type StreamRecord, streamKey } from "./datasets.ts";
 import type { TableManifest } from "./manifest.ts";
 
-export type StreamSource = Pick<StreamRecord, "dataset" | "table"> & { time_zone?: string; places?: string | null };
+export type StreamSource = Pick<StreamRecord, "dataset" | "table">;
 
 // Rows from a fast clock ask for job after job, and move nothing. Each then waits as long as that has gone on.
 const LONGEST_WAIT = 2 * MINUTE;

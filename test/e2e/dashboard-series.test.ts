@@ -57,7 +57,9 @@ describe("with trips through June 2025", () => {
 
   it("ranks the declared predictor's series, charts the chosen one, and keeps it over a reload", async () => {
     await shows("Data up to Jul 1, 2025, 00:00");
-    const { series } = await api.get("/series/{predictor}", { predictor: "dropoffs", limit: 15 });
+    const { series, model_version } = await api.get("/series/{predictor}", { predictor: "dropoffs", limit: 15 });
+    // The open page has shown the baseline's first answers, and moves on to the model's by itself.
+    await shows(`model ${model_version}`);
     const ranked = page.getByRole("list", { name: "The largest series" });
     expect(await ranked.locator(".name").allTextContents()).toEqual(series.map(({ name }) => name));
     await ranked.getByRole("button", { name: MARKUP }).click();

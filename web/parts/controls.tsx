@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
+import { type Cell, csvOf } from "../../core/api/csv.ts";
 
 export interface Choice<Value> {
   label: string;
@@ -41,10 +42,18 @@ export function Switch<Value extends string | number>({ label, value, options, o
   );
 }
 
-export function DownloadCsv({ name, csv }: { name: string; csv(): string }): VNode {
+interface Download<Name extends string> {
+  name: string;
+  columns: Name[];
+  rows: Record<NoInfer<Name>, Cell>[];
+}
+
+export function DownloadCsv<Name extends string>({ name, columns, rows }: Download<Name>): VNode {
   function download(): void {
+    // Not revenue where there are no fares, nor boroughs where there are none.
+    const filled = columns.filter((each) => !/^borough$|revenue/.test(each) || rows.some((row) => row[each] !== null));
     // Without the byte order mark, Excel reads UTF-8 as the local code page.
-    const href = URL.createObjectURL(new Blob(["\uFEFF", csv()], { type: "text/csv" }));
+    const href = URL.createObjectURL(new Blob(["\uFEFF", csvOf(filled, rows)], { type: "text/csv" }));
     Object.assign(document.createElement("a"), { href, download: `${name.replace(/[^\w.-]+/g, "-")}.csv` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }

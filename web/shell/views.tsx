@@ -6,7 +6,7 @@ import { FaresView } from "../views/fares/index.tsx";
 import { ForecastView } from "../views/forecast/index.tsx";
 import { ModelsView } from "../views/models/index.tsx";
 import { RoadsView } from "../views/roads/index.tsx";
-import { SeriesView } from "../views/series/index.tsx";
+import { DeclaredView } from "../views/series/declared.tsx";
 
 export interface View {
   name: string;
@@ -22,7 +22,7 @@ export const viewsWith = (declared: SeriesPredictor[]): View[] => [
   { name: "demand", title: "Demand", body: <DemandView />, predictors: ["demand", "profile"] },
   { name: "roads", title: "Roads", body: <RoadsView />, predictors: ["speed"] },
   { name: "fares", title: "Fares", body: <FaresView />, predictors: ["fare"] },
-  ...declared.map((each) => ({ name: `series/${each.name}`, title: each.title, body: <SeriesView {...each} /> })),
+  ...declared.map((each) => ({ name: `series/${each.name}`, title: each.title, body: <DeclaredView {...each} /> })),
   { name: "models", title: "Models", body: <ModelsView /> },
   { name: "data", title: "Data", body: <DatasetsView /> },
 ];

@@ -20,10 +20,11 @@ const csv = async (path: string) => parse(await (await host.get(path)).text(), {
 beforeAll(async () => {
   host = await startHost({
     modules: [join(import.meta.dirname, "../../../examples/dropoffs/index.ts")],
-    profile: { filesPerBatch: 2 },
+    profile: { filesPerBatch: 1 },
   });
-  const size = { tripDays: 2, tripsPerDay: 300, readingDays: 1, profileFiles: 2 };
-  const { zones, trips, readings, profile } = await writeSampleFiles(join(host.home, "given"), size);
+  const size = { tripDays: 2, tripsPerDay: 300, readingDays: 1, profileFiles: 1 };
+  const { zones, trips, readings } = await writeSampleFiles(join(host.home, "given"), size);
+  const { profile } = await writeSampleFiles(join(host.home, "week"), { ...size, tripDays: 7 });
   await writeFile(zones, (await readFile(zones, "utf8")).replace("Copper Market", FORMULA));
   await host.json("drop", zones, ...trips, readings, ...profile, "--wait");
   await host.settle();

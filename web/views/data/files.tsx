@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Client, Reply } from "../../../core/api/client.ts";
-import { csvOf } from "../../../core/api/csv.ts";
 import { useAnswer } from "../../data/answer.ts";
 import { DownloadCsv, Search, Switch } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
@@ -68,17 +67,13 @@ const COLUMNS: Column<File>[] = [
   },
 ];
 
-const csvOfFiles = (files: File[]): string =>
-  csvOf(
-    ["key", "state", "kind", "dataset", "first", "last", "rows_read", "rows_kept", "set_aside", "remarks", "read_at"],
-    files.map((file) => ({
-      ...file,
-      set_aside: reasonsIn(file)
-        .map(([reason, count]) => `${reason}: ${count}`)
-        .join(", "),
-      remarks: remarksOn(file).join(" "),
-    })),
-  );
+const flattened = (file: File): Omit<File, "set_aside"> & Record<"set_aside" | "remarks", string> => ({
+  ...file,
+  set_aside: reasonsIn(file)
+    .map(([reason, count]) => `${reason}: ${count}`)
+    .join(", "),
+  remarks: remarksOn(file).join(" "),
+});
 
 function Listed({ files }: { files: File[] }): VNode {
   const [sought, setSought] = useState("");
@@ -104,7 +99,23 @@ function Listed({ files }: { files: File[] }): VNode {
             onChange={setWhich}
           />
           <Search label="Find a file" value={sought} onChange={setSought} />
-          <DownloadCsv name="files" csv={() => csvOfFiles(rows)} />
+          <DownloadCsv
+            name="files"
+            columns={[
+              "key",
+              "state",
+              "kind",
+              "dataset",
+              "first",
+              "last",
+              "rows_read",
+              "rows_kept",
+              "set_aside",
+              "remarks",
+              "read_at",
+            ]}
+            rows={rows.map(flattened)}
+          />
         </>
       }
     >

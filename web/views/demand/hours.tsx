@@ -1,22 +1,21 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Reply } from "../../../core/api/client.ts";
-import { csvOf } from "../../../core/api/csv.ts";
 import { HeatMap } from "../../charts/heat-map.tsx";
 import { useAnswer } from "../../data/answer.ts";
 import type { Dataset } from "../../data/holdings.ts";
-import { loadZones } from "../../data/zones.ts";
-import { DownloadCsv, Switch } from "../../parts/controls.tsx";
+import { loadZones, type Zone } from "../../data/zones.ts";
+import { DownloadCsv, Select, Switch } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
-import { Provenance } from "../../parts/predictor.tsx";
-import { Answered, Empty } from "../../parts/states.tsx";
+import { Empty } from "../../parts/states.tsx";
 import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
-import { filledIn } from "../../text/csv.ts";
+import { optionsByName } from "../../text/names.ts";
 import { type PlaceWords, wordsFor } from "../../text/places.ts";
 import { lengthOf, stepName } from "../../text/steps.ts";
-import { clock, dateAndClock, dayAndClock, localMs, MINUTE, weekday } from "../../text/times.ts";
+import { clock, dayAndClock, weekday } from "../../text/times.ts";
+import { SeriesCard } from "../series/card.tsx";
+import { SeriesView, useIssue } from "../series/view.tsx";
 import { StepMap } from "./step-map.tsx";
-import { ZoneSteps } from "./zone-steps.tsx";
 
 const LIMITS = ["10", "25", "50"];
 const COLUMNS = 24;
@@ -44,11 +43,6 @@ function Busiest({
   // The pages begin a step later with each new step of data, so a time picks the page that holds it.
   const start = starts.findLast((time) => time <= (chosenStart ?? "")) ?? starts[0]!;
   const shown = <Cell,>(cells: Cell[]): Cell[] => cells.slice(times.indexOf(start)).slice(0, COLUMNS);
-  const csv = (): string =>
-    csvOf(
-      filledIn(["hour", "zone_id", "zone", "borough", "predicted_trips", "lower", "upper"], predictions),
-      predictions,
-    );
   return (
     <Card
       title={`The next ${lengthOf(times.length * step_minutes)}`}
@@ -62,7 +56,11 @@ function Busiest({
             onChange={setStart}
           />
           {controls}
-          <DownloadCsv name={`demand-${dataset}-${times[0]!.slice(0, 13)}`} csv={csv} />
+          <DownloadCsv
+            name={`demand-${dataset}-${times[0]!.slice(0, 13)}`}
+            columns={["hour", "zone_id", "zone", "borough", "predicted_trips", "lower", "upper"]}
+            rows={predictions}
+          />
         </>
       }
     >
@@ -80,66 +78,83 @@ function Busiest({
   );
 }
 
-export function ComingHours({ dataset, version }: { dataset: Dataset; version: string | undefined }): VNode {
+function Places({
+  demand,
+  dataset,
+  controls,
+}: Pick<BusiestProps, "demand" | "controls"> & { dataset: Dataset }): VNode {
   const [chosenId, choose] = useChoice("zone");
-  const [chosenLimit, setLimit] = useChoice("zones");
-  const named = useAnswer((api) => loadZones(api, dataset), [version, dataset.place_type]).data;
-  const limit = LIMITS.find((each) => each === chosenLimit) ?? LIMITS[0]!;
-  const answer = useAnswer(
-    (api) => api.get("/demand", { limit: Number(limit), dataset: dataset.dataset }),
-    [limit, version],
-    30_000,
-  );
-  const words = wordsFor(dataset);
-  const limits = LIMITS.map((each): [string, string] => [each, `Top ${each}`]);
-  return (
-    <Answered answer={answer}>
-      {(demand) => {
-        const { predictions, data_through, step_minutes, model_version, notice } = demand;
-        const busiest = predictions.map((row) => String(row.zone_id));
-        if (!busiest[0]) return <Empty title={`No ${words.one} has had a pickup lately`} />;
-        const chosen = [...busiest, ...(named ?? []).map(({ id }) => id)].find((id) => id === chosenId) ?? busiest[0];
-        const choice = { chosen, onChoose: choose };
-        const steps = (
-          <ZoneSteps
-            dataset={dataset}
-            zones={named}
-            id={chosen}
-            stepMinutes={step_minutes}
-            through={data_through}
-            onChoose={choose}
-          />
-        );
-        return (
-          <>
-            <Provenance
-              predictor="demand"
-              dataset={dataset}
-              reach={`Pickups up to ${dateAndClock(localMs(data_through) + step_minutes * MINUTE)}`}
-              version={model_version}
-              notice={notice ?? demand.covariate_notice}
-            />
-            {dataset.place_type !== "single" && (
-              <Busiest
-                demand={demand}
-                words={words}
-                controls={
-                  <Switch label={`How many ${words.many}`} value={limit} options={limits} onChange={setLimit} />
-                }
-                {...choice}
+  const named = useAnswer((api) => loadZones(api, dataset), [demand.model_version, dataset.place_type]).data;
+  const [words, isSingle] = [wordsFor(dataset), dataset.place_type === "single"];
+  const busiest = demand.predictions.map((row) => ({ id: String(row.zone_id), name: words.nameOf(row) }));
+  if (!busiest[0]) return <Empty title={`No ${words.one} has had a pickup lately`} />;
+  const withId = (wanted?: string): Omit<Zone, "borough"> | undefined =>
+    [...(named ?? []), ...busiest].find(({ id }) => id === wanted);
+  const { id, name } = withId(chosenId) ?? withId(busiest[0].id)!;
+  const choice = { chosen: id, onChoose: choose };
+  const card = (
+    <SeriesCard
+      issue={demand}
+      name={name}
+      measure={{ name: "Pickups" }}
+      load={(api) => api.get("/demand/{zone_id}", { zone_id: id, dataset: demand.dataset })}
+      question={[id]}
+      stepsOf={({ actuals, predictions }) => ({
+        actuals: actuals.map(({ hour, trips }) => ({ time: hour, value: trips })),
+        predictions: predictions.map((row) => ({ ...row, time: row.hour, prediction: row.predicted_trips })),
+      })}
+      large={isSingle || dataset.has_shapes}
+      controls={(data) =>
+        isSingle
+          ? data && (
+              <DownloadCsv
+                name={`demand-${demand.dataset}-${demand.data_through.slice(0, 13)}`}
+                columns={["hour", "predicted_trips", "lower", "upper"]}
+                rows={data.predictions}
               />
-            )}
-            {dataset.has_shapes ? (
-              <div class="columns">
-                <StepMap dataset={dataset} demand={demand} {...choice} />
-                {steps}
-              </div>
-            ) : (
-              steps
-            )}
-          </>
-        );
-      }}
-    </Answered>
+            )
+          : named && <Select label={words.title} value={id} options={optionsByName(named)} onChange={choose} />
+      }
+    />
+  );
+  return (
+    <>
+      {!isSingle && <Busiest demand={demand} words={words} controls={controls} {...choice} />}
+      {dataset.has_shapes ? (
+        <div class="columns">
+          <StepMap dataset={dataset} demand={demand} {...choice} />
+          {card}
+        </div>
+      ) : (
+        card
+      )}
+    </>
+  );
+}
+
+export function ComingDemand(): VNode {
+  const [chosenLimit, setLimit] = useChoice("zones");
+  const limit = LIMITS.find((each) => each === chosenLimit) ?? LIMITS[0]!;
+  const issue = useIssue("demand", (api, { dataset }) => api.get("/demand", { limit: Number(limit), dataset }), [
+    limit,
+  ]);
+  const options = LIMITS.map((each): [string, string] => [each, `Top ${each}`]);
+  return (
+    <SeriesView
+      title="Demand"
+      issue={issue}
+      noun="Pickups"
+      needs={{ kinds: ["trips", "counts"], files: "a few weeks of trips or hourly counts", example: "trips.parquet" }}
+    >
+      {(demand, dataset) => (
+        <Places
+          demand={demand}
+          dataset={dataset}
+          controls={
+            <Switch label={`How many ${wordsFor(dataset).many}`} value={limit} options={options} onChange={setLimit} />
+          }
+        />
+      )}
+    </SeriesView>
   );
 }

@@ -2,26 +2,15 @@ import type { VNode } from "preact";
 import { isOffered, useHoldings, useServed } from "../../data/holdings.ts";
 import { Heading } from "../../parts/layout.tsx";
 import { DatasetSwitch, NoModel } from "../../parts/predictor.tsx";
-import { ComingHours } from "./hours.tsx";
+import { ComingDemand } from "./hours.tsx";
 import { WeeklyProfile } from "./profile.tsx";
 
 export function DemandView(): VNode {
-  const demand = useServed("demand");
   const profile = useServed("profile", "profile");
   const holdings = useHoldings();
   return (
     <>
-      <Heading title="Demand" controls={<DatasetSwitch served={demand} />} />
-      {demand.dataset ? (
-        <ComingHours key={demand.dataset.dataset} dataset={demand.dataset} version={demand.version} />
-      ) : (
-        <NoModel
-          predictor="demand"
-          kinds={["trips", "counts"]}
-          files="a few weeks of trips or hourly counts"
-          example="trips.parquet"
-        />
-      )}
+      <ComingDemand />
       {isOffered(holdings, "profile") && (
         <>
           <Heading

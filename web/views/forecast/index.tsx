@@ -1,55 +1,36 @@
 import type { VNode } from "preact";
-import { csvOf } from "../../../core/api/csv.ts";
-import { useAnswer } from "../../data/answer.ts";
-import { type Dataset, type Served, useHoldings, useServed } from "../../data/holdings.ts";
 import { DownloadCsv, Select, Switch } from "../../parts/controls.tsx";
-import { Heading } from "../../parts/layout.tsx";
-import { DatasetSwitch, NoModel, Provenance } from "../../parts/predictor.tsx";
-import { Answered } from "../../parts/states.tsx";
 import { Stepper } from "../../parts/stepper.tsx";
 import { useChoice } from "../../shell/address.ts";
-import { filledIn } from "../../text/csv.ts";
-import { date, monthDay, todayIn } from "../../text/times.ts";
+import { monthDay, todayIn } from "../../text/times.ts";
+import { SeriesView, useIssue } from "../series/view.tsx";
 import { BoroughTotals } from "./boroughs.tsx";
-import { type Area, measuresOf } from "./measures.ts";
+import { measuresOf } from "./measures.ts";
 import { WeekStrip } from "./week-strip.tsx";
-import { loadWeek, type Week, weekHolding } from "./weeks.ts";
+import { loadWeek, weekHolding, weeksAfter } from "./weeks.ts";
 import { Zones } from "./zones.tsx";
 
-const csvOfForecast = (rows: Area["predictions"]): string =>
-  csvOf(
-    filledIn(
-      [
-        "forecast_date",
-        "zone_id",
-        "zone",
-        "borough",
-        "predicted_trips",
-        "trips_lower",
-        "trips_upper",
-        "predicted_revenue",
-        "revenue_lower",
-        "revenue_upper",
-        "model_version",
-      ],
-      rows,
-    ),
-    rows,
-  );
+const FRAME = {
+  title: "Forecast",
+  noun: "Trips",
+  needs: { kinds: ["trips", "counts"], files: "a few months of trips or counts", example: "green_tripdata_*.parquet" },
+};
 
-interface Props {
-  area: Area;
-  weeks: Week[];
-  served: Served;
-  onWeek(from: string): void;
-}
+const DOWNLOADED = [
+  ...(["forecast_date", "zone_id", "zone", "borough", "predicted_trips", "trips_lower", "trips_upper"] as const),
+  ...(["predicted_revenue", "revenue_lower", "revenue_upper", "model_version"] as const),
+];
 
-function ForecastWeek({ area, weeks, served, onWeek }: Props): VNode {
-  // While another data set loads, the one before stays in sight.
-  const dataset = useHoldings().datasets.find((each) => each.dataset === area.dataset) ?? served.dataset!;
+export function ForecastView(): VNode {
+  const [chosenWeek, setWeek] = useChoice("week");
   const [measureKey, setMeasure] = useChoice("measure");
   const [boroughName, setBorough] = useChoice("borough");
   const [chosenDay, setDay] = useChoice("day");
+  const issue = useIssue("forecast", (api, dataset) => loadWeek(api, dataset, chosenWeek), [chosenWeek], 60_000);
+  const [area, dataset] = [issue.answer.data, issue.dataset];
+  if (!area || !dataset) return <SeriesView {...FRAME} issue={issue} />;
+
+  const weeks = weeksAfter(area.data_through, area.horizon_days);
   const measures = measuresOf(area);
   const measure = measures.find(({ key }) => key === measureKey) ?? measures[0]!;
   const borough = area.boroughs.find((each) => each.borough === boroughName);
@@ -58,82 +39,48 @@ function ForecastWeek({ area, weeks, served, onWeek }: Props): VNode {
   const day = [chosenDay, todayIn(dataset.time_zone)].find((each) => each && dates.includes(each)) ?? dates[0]!;
   const rows = area.predictions.filter((row) => !borough || row.borough === borough.borough);
   const boroughs = area.boroughs.map(({ borough: name }): [string, string] => [name, name]);
-
-  return (
+  const controls = (
     <>
-      <Heading
-        title="Forecast"
-        controls={
-          <>
-            <DatasetSwitch served={served} />
-            <Stepper
-              label="Week"
-              value={weekHolding(weeks, day).from}
-              options={weeks.map(({ from, last }) => [from, `${monthDay(from)} – ${monthDay(last)}`])}
-              onChange={onWeek}
-            />
-            {boroughs.length > 1 && (
-              <Select
-                label="Borough"
-                value={borough?.borough ?? ""}
-                options={[["", "All"], ...boroughs]}
-                onChange={setBorough}
-              />
-            )}
-            {measures.length > 1 && (
-              <Switch
-                label="Measure"
-                value={measure.key}
-                options={measures.map(({ key, name }) => [key, name])}
-                onChange={setMeasure}
-              />
-            )}
-            <DownloadCsv
-              name={`forecast-${area.dataset}-${borough?.borough ?? "all"}-${totals[0]!.forecast_date}`}
-              csv={() => csvOfForecast(rows)}
-            />
-          </>
-        }
+      <Stepper
+        label="Week"
+        value={weekHolding(weeks, day).from}
+        options={weeks.map(({ from, last }) => [from, `${monthDay(from)} – ${monthDay(last)}`])}
+        onChange={setWeek}
       />
-      <Provenance
-        predictor="forecast"
-        dataset={dataset}
-        reach={`Trips through ${date(area.data_through)}`}
-        version={area.model_version}
-        notice={area.notice ?? area.covariate_notice}
-      />
-      <WeekStrip totals={totals} measure={measure} day={day} onDay={setDay} />
-      <Zones dataset={dataset} rows={rows} measure={measure} day={day} />
-      {boroughs.length > 0 && (
-        <BoroughTotals area={area} measure={measure} chosen={borough?.borough ?? ""} onChoose={setBorough} />
+      {boroughs.length > 1 && (
+        <Select
+          label="Borough"
+          value={borough?.borough ?? ""}
+          options={[["", "All"], ...boroughs]}
+          onChange={setBorough}
+        />
       )}
-    </>
-  );
-}
-
-function Forecast({ served, dataset }: { served: Served; dataset: Dataset }): VNode {
-  const [chosenWeek, setWeek] = useChoice("week");
-  const answer = useAnswer((api) => loadWeek(api, dataset, chosenWeek), [dataset.dataset, served.version, chosenWeek]);
-  return (
-    <>
-      {!answer.data && <Heading title="Forecast" controls={<DatasetSwitch served={served} />} />}
-      <Answered answer={answer}>{(loaded) => <ForecastWeek {...loaded} served={served} onWeek={setWeek} />}</Answered>
-    </>
-  );
-}
-
-export function ForecastView(): VNode {
-  const served = useServed("forecast");
-  if (served.dataset) return <Forecast served={served} dataset={served.dataset} />;
-  return (
-    <>
-      <Heading title="Forecast" />
-      <NoModel
-        predictor="forecast"
-        kinds={["trips", "counts"]}
-        files="a few months of trips or counts"
-        example="green_tripdata_*.parquet"
+      {measures.length > 1 && (
+        <Switch
+          label="Measure"
+          value={measure.key}
+          options={measures.map(({ key, name }) => [key, name])}
+          onChange={setMeasure}
+        />
+      )}
+      <DownloadCsv
+        name={`forecast-${area.dataset}-${borough?.borough ?? "all"}-${dates[0]}`}
+        columns={DOWNLOADED}
+        rows={rows}
       />
     </>
+  );
+  return (
+    <SeriesView {...FRAME} issue={issue} controls={controls}>
+      {() => (
+        <>
+          <WeekStrip totals={totals} measure={measure} day={day} onDay={setDay} />
+          <Zones area={area} dataset={dataset} rows={rows} measure={measure} day={day} />
+          {boroughs.length > 0 && (
+            <BoroughTotals area={area} measure={measure} chosen={borough?.borough ?? ""} onChoose={setBorough} />
+          )}
+        </>
+      )}
+    </SeriesView>
   );
 }

@@ -30,10 +30,9 @@ export async function loadWeek(
   api: Client,
   { dataset, time_zone }: Dataset,
   chosen: string | undefined,
-): Promise<{ area: Area; weeks: Week[] }> {
+): Promise<Area> {
   const all = { borough: "all", dataset };
   const { data_through, horizon_days } = await api.get("/predictions/{borough}", { ...all, days: 1 });
-  const weeks = weeksAfter(data_through, horizon_days);
-  const { from, days } = weekHolding(weeks, chosen, todayIn(time_zone));
-  return { area: await api.get("/predictions/{borough}", { ...all, from, days }), weeks };
+  const { from, days } = weekHolding(weeksAfter(data_through, horizon_days), chosen, todayIn(time_zone));
+  return api.get("/predictions/{borough}", { ...all, from, days });
 }

@@ -6,13 +6,15 @@ import { Select } from "../../parts/controls.tsx";
 import { Card } from "../../parts/layout.tsx";
 import { Empty, Notice } from "../../parts/states.tsx";
 import { useChoice } from "../../shell/address.ts";
-import { byName } from "../../text/names.ts";
+import { optionsByName } from "../../text/names.ts";
+import { range } from "../../text/numbers.ts";
 import { wordsFor } from "../../text/places.ts";
 import { day as dayText } from "../../text/times.ts";
+import { SeriesCard } from "../series/card.tsx";
 import type { Area, Measure } from "./measures.ts";
-import { ZoneDetail } from "./zone-detail.tsx";
 
 interface Props {
+  area: Area;
   dataset: Dataset;
   /** The whole week's, so that a colour means the same on each day. */
   rows: Area["predictions"];
@@ -21,6 +23,8 @@ interface Props {
 }
 
 const LISTED = { besideMap: 8, alone: 20 };
+// A single series has the page to itself, and room for a quarter of a year.
+const HISTORY_DAYS = { usual: 28, single: 91 };
 
 function MapAdvice({ dataset }: { dataset: Dataset }): VNode {
   const { one, many } = wordsFor(dataset);
@@ -40,7 +44,7 @@ function MapAdvice({ dataset }: { dataset: Dataset }): VNode {
   );
 }
 
-export function Zones({ dataset, rows, measure, day }: Props): VNode {
+export function Zones({ area, dataset, rows, measure, day }: Props): VNode {
   const rangeName = useRangeName();
   const [chosenId, choose] = useChoice("zone");
   const words = wordsFor(dataset);
@@ -51,15 +55,39 @@ export function Zones({ dataset, rows, measure, day }: Props): VNode {
   const zone = zones.find(({ id }) => id === chosenId) ?? zones[0];
   if (!zone) return <Empty title={`No ${words.many}`}>No trip has begun here.</Empty>;
 
-  const detail = { dataset: dataset.dataset, zone, generated: rows[0]!.forecast_generated, measure, day };
-  if (dataset.place_type === "single") return <ZoneDetail {...detail} large />;
+  const isSingle = dataset.place_type === "single";
+  const history_days = HISTORY_DAYS[isSingle ? "single" : "usual"];
+  const expected = `${measure.show(zone.value)}${measure.key === "trips" ? " trips" : ""}`;
+  const card = (
+    <SeriesCard
+      issue={area}
+      name={zone.name}
+      measure={measure}
+      about={`${expected} on ${dayText(day)} (${range(measure.show, zone.lower, zone.upper)})`}
+      label={`${measure.name} in ${zone.name}: recent days and the forecast`}
+      load={(api) => api.get("/predictions/zones/{zone_id}", { zone_id: zone.id, history_days, dataset: area.dataset })}
+      question={[zone.id, rows[0]!.forecast_generated, history_days]}
+      stepsOf={({ actuals, predictions }) => ({
+        actuals: actuals.map((row) => ({ time: row.date, value: row[measure.key] })),
+        predictions: predictions.map((row) => {
+          const { value, ...interval } = measure.of(row);
+          return { ...row, time: row.forecast_date, prediction: value, ...interval };
+        }),
+      })}
+      now={day}
+      large={isSingle}
+      controls={() =>
+        !isSingle && <Select label={words.title} value={zone.id} options={optionsByName(zones)} onChange={choose} />
+      }
+    />
+  );
+  if (isSingle) return card;
 
   const title = `${measure.name} by ${words.one}, ${dayText(day)}`;
   const choice = { chosen: zone.id, onChoose: choose };
   const ranking = (most: number): VNode => (
     <Ranking label={`Busiest ${words.many}`} rows={zones.slice(0, most)} show={measure.show} {...choice} />
   );
-  const options = zones.map(({ id, name }): [string, string] => [id, name]).sort(([, a], [, b]) => byName(a, b));
 
   return (
     <div class="columns">
@@ -81,10 +109,7 @@ export function Zones({ dataset, rows, measure, day }: Props): VNode {
         )}
       </Card>
       <div class="stack">
-        <ZoneDetail
-          {...detail}
-          controls={<Select label={words.title} value={zone.id} options={options} onChange={choose} />}
-        />
+        {card}
         {dataset.has_shapes && (
           <Card title={`Busiest ${words.many}, ${dayText(day)}`}>{ranking(LISTED.besideMap)}</Card>
         )}

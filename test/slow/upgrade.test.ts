@@ -23,10 +23,15 @@ const TRIPS_ZONE = { fce2db4: "America/New_York", "15c3dd1": "America/Chicago" }
 const jsonOf = (key: string, bytes: Uint8Array) =>
   JSON.parse(String(key.endsWith(".gz") ? gunzipSync(bytes) : Buffer.from(bytes)));
 
-const stateOf = ({ host }: TestHost) => {
-  const items = async (table: string) => Object.values(host.state[table]).flatMap(Object.values);
+/** Without the pages that a dead writer left, which their pointer lists for the next publication to remove. */
+function stateOf({ host }: TestHost) {
+  async function items(table: string) {
+    const all = Object.values(host.state[table]).flatMap(Object.values);
+    const left = all.flatMap(({ stale }) => stale ?? []);
+    return all.flatMap(({ stale: _, ...item }) => (left.includes(item.pk) ? [] : item));
+  }
   return pictureOf({ stores: host.services.stores, items, api: async () => {} }, []);
-};
+}
 
 describe.each(RELEASES)("a store that %s wrote", (release) => {
   const retired: string[] = RETIRED[release];
@@ -66,7 +71,7 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
     const plain = (state) =>
       JSON.parse(JSON.stringify(state, (name, value) => (name === "covers" ? undefined : value)));
     for (const table of ["catalog", "online", "predictions"]) {
-      const { lease: _, ...partitions } = before[table];
+      const { lease: _leases, snapshots: _cacheMark, ...partitions } = before[table];
       expect(home.host.state[table], table).toMatchObject(plain(partitions));
     }
     for (const { bucket, key, body } of fixture.store.objects) {
@@ -95,6 +100,7 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
 
   it("ends the same after a death at each kind of write, and answers after each one", async () => {
     await using dying = await open();
+    // The jobs that the upgrade asks for are left undone.
     dying.host.options.around = async () => {};
     let deaths = 0;
     for (const step of [expandStore, finishUpgrade]) {
@@ -191,9 +197,9 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
     for (const predictor of TRIP_PREDICTORS) {
       const { version, data, gate, notice } = await home.json("models", "show", predictor, "dev");
       expect(known.find((each) => each.predictor === predictor).aliases.dev).not.toBe(version);
-      expect({ ...data, passed: gate.passed, notice }, predictor).toMatchObject({
+      expect({ ...data, failed: gate.checks.filter(({ passed }) => !passed), notice }, predictor).toMatchObject({
         ...{ files: 6, time_zone: TRIPS_ZONE[release] },
-        ...{ passed: true, notice: null },
+        ...{ failed: [], notice: null },
       });
     }
     await home.json("models", "promote", "demand");

@@ -4,7 +4,6 @@ import type { History } from "../../panel/history.ts";
 import { DAY, floorTo, MINUTE, type Span } from "../../time/clock.ts";
 import { covariatesAround, covariateValues } from "./covariates.ts";
 import { examplesAt, FEATURES, featuresFor } from "./features.ts";
-import { horizonsOf } from "./horizons.ts";
 import { readingsPerStep, sampledIdsOf } from "./reading-step.ts";
 import { daysOf, type Profile, profileOf, type SensorDay } from "./seasonal-profile.ts";
 import { readingAt, type Series, seriesOf } from "./series.ts";
@@ -102,7 +101,7 @@ export async function speedExamples(
   history: History,
   { targetModel, statistics, span, purpose, enough = Infinity, batch, thinned }: ExampleRequest<SpeedStatistics>,
 ): Promise<Examples> {
-  const horizon = horizonsOf(statistics).find((each) => targetOf(each) === targetModel.name);
+  const horizon = statistics.horizonsMinutes.find((each) => targetOf(each) === targetModel.name);
   // A version that was fitted before the feed changed its step.
   if (horizon === undefined) return collectExamples(FEATURES).done();
   const network = networkOf(statistics);

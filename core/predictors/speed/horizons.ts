@@ -2,8 +2,8 @@ import type { History } from "../../panel/history.ts";
 import { MINUTE } from "../../time/clock.ts";
 import { readingStepOf } from "./reading-step.ts";
 
-/** For readings every quarter hour or more often, and of every version that recorded none. */
-export const USUAL_HORIZONS_MINUTES = [15, 30, 60];
+/** For readings every quarter hour or more often. */
+const USUAL_HORIZONS_MINUTES = [15, 30, 60];
 
 const STEPS_MINUTES = [15, 20, 30, 60];
 
@@ -17,6 +17,3 @@ export function horizonsFor(readingStep: number): number[] {
 /** Of a version that is fitted now. */
 export const horizonsNow = async (history: History): Promise<number[]> =>
   history.settings.speed.horizonsMinutes ?? horizonsFor(await readingStepOf(history));
-
-export const horizonsOf = (statistics: { horizonsMinutes?: number[] }): number[] =>
-  statistics.horizonsMinutes ?? USUAL_HORIZONS_MINUTES;

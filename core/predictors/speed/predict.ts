@@ -5,7 +5,6 @@ import type { Covariate } from "../../panel/history.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { covariateValues } from "./covariates.ts";
 import { examplesAt, featuresFor } from "./features.ts";
-import { horizonsOf } from "./horizons.ts";
 import { aheadOf, type Outlook } from "./records.ts";
 import { networkOf, type SpeedStatistics } from "./statistics.ts";
 import { targetModelsFor } from "./target-models.ts";
@@ -19,7 +18,7 @@ export async function predictMoments(
   known: Covariate[],
 ): Promise<Predicted[]> {
   const network = networkOf(model.statistics);
-  const horizons = horizonsOf(model.statistics);
+  const horizons = model.statistics.horizonsMinutes;
   const collected = horizons.map(() => collectExamples(featuresFor(model.statistics), moments.length));
   const covariates = covariateValues(model.statistics.covariates, known, network.clock);
   for (const moment of moments) {
@@ -43,7 +42,7 @@ export async function predictSpeeds(
 ): Promise<Outlook[]> {
   if (!model) return moments.map(({ reading }) => ({ timestamp: reading.timestamp, speed: reading.speedMph }));
   const predicted = await predictMoments(moments, model, settings, known);
-  const horizons = horizonsOf(model.statistics);
+  const horizons = model.statistics.horizonsMinutes;
   const now = Date.now();
   return moments.map(({ reading }, row) => ({
     timestamp: reading.timestamp,

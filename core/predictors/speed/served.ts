@@ -7,7 +7,6 @@ import { type Duck, sqlText } from "../../stores/duck.ts";
 import type { Lake } from "../../stores/lake.ts";
 import { putRows } from "../../stores/parquet.ts";
 import { DAY, floorTo, formatDate, MINUTE, type Span } from "../../time/clock.ts";
-import { horizonsOf } from "./horizons.ts";
 import { sampledIdsOf } from "./reading-step.ts";
 import { SPEED_RECORD, type SpeedRecord } from "./records.ts";
 import type { SpeedStatistics } from "./statistics.ts";
@@ -44,7 +43,7 @@ export async function servedQuery(
   const sampled = ["NULL", ...(await sampledIdsOf(history)).map(sqlText)];
   return {
     columns: SPEED_RECORD,
-    days: { from: from - horizonsOf(statistics).at(-1)! * MINUTE, to },
+    days: { from: from - statistics.horizonsMinutes.at(-1)! * MINUTE, to },
     where: `target_timestamp >= ${from} AND target_timestamp < ${to} AND sensor_id IN (${sampled.join(", ")})`,
     select: (rows) => `
       SELECT model_version AS version, 'speed_' || horizon_minutes AS target, sensor_id AS place, target_timestamp AS time,

@@ -21,8 +21,7 @@ export interface SpeedStatistics {
   /** Of the curves in `usual`. */
   format: 1;
   timeZone: string;
-  /** Absent from versions that predate the choice. */
-  horizonsMinutes?: number[];
+  horizonsMinutes: number[];
   /** The names of those that its features read, if any. */
   covariates?: string[];
   holidays: number[];

@@ -13,7 +13,7 @@ import { awsStores } from "../../../core/stores/stores.ts";
 import { dataStackName, serviceStackName } from "../../../lib/stage.ts";
 
 const BUCKETS = ["drop", "lake"] as const;
-const TABLES = ["catalog", "online", "predictions"] as const;
+export const TABLES = ["catalog", "online", "predictions"] as const;
 
 export interface Store {
   dumpedAt: number;
@@ -39,7 +39,15 @@ export async function dumpStore({ resources, connection }: RunningStack): Promis
   return store;
 }
 
-/** Puts it all back unannounced, as an upgraded stack finds it. Each item has as long to live as it had at the dump. */
+/** Each has as long to live as it had at the dump. */
+export function itemsOf({ items, dumpedAt }: Store, table: string): Record<string, AttributeValue>[] {
+  const secondsSince = Math.round((Date.now() - dumpedAt) / 1000);
+  return items[table]!.map(({ expires_at, ...item }) =>
+    expires_at ? { ...item, expires_at: { N: String(Number(expires_at.N) + secondsSince) } } : item,
+  );
+}
+
+/** Puts it all back unannounced, as an upgraded stack finds it. */
 export async function restoreStore({ resources, connection }: RunningStack, store: Store): Promise<void> {
   const s3 = new S3Client({ ...connection, forcePathStyle: true });
   const drop = { Bucket: resources.dropBucket };
@@ -54,12 +62,8 @@ export async function restoreStore({ resources, connection }: RunningStack, stor
   await announce({ EventBridgeConfiguration });
 
   const dynamo = new DynamoDBClient(connection);
-  const secondsSince = Math.round((Date.now() - store.dumpedAt) / 1000);
   for (const table of TABLES) {
-    const items = store.items[table]!.map(({ expires_at, ...item }) =>
-      expires_at ? { ...item, expires_at: { N: String(Number(expires_at.N) + secondsSince) } } : item,
-    );
-    for (const chunk of chunksOf(items, 25)) {
+    for (const chunk of chunksOf(itemsOf(store, table), 25)) {
       const puts = chunk.map((Item) => ({ PutRequest: { Item } }));
       await dynamo.send(new BatchWriteItemCommand({ RequestItems: { [resources[`${table}Table`]!]: puts } }));
     }

@@ -47,6 +47,7 @@ export async function historyOf(readings: Reading[], more?: SettingsInput): Prom
 export const NO_STATISTICS: SpeedStatistics = {
   format: 1,
   timeZone: "UTC",
+  horizonsMinutes: [15, 30, 60],
   holidays: [],
   freeFlowMph: 65,
   locations: [],

@@ -52,7 +52,7 @@ describe("predict forecast", () => {
       // Between a wet day and a dry one.
       expect(row.predicted_trips / (4 * WEEK[day])).toBeGreaterThan(0.5);
       expect(row.predicted_trips / (4 * WEEK[day])).toBeLessThan(1.1);
-      expect(Number(row.trips_q10)).toBeLessThan(Number(row.trips_q90));
+      expect(Number(row["trips_q0.1"])).toBeLessThan(Number(row["trips_q0.9"]));
     }
   });
 

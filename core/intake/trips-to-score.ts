@@ -1,4 +1,6 @@
 import { InputError } from "../errors.ts";
+import { isEmpty, rulesSql } from "../kinds/rules.ts";
+import { trips } from "../kinds/trips.ts";
 import type { Duck } from "../stores/duck.ts";
 import { openFile } from "./formats/open.ts";
 import type { SourceColumn } from "./formats/source.ts";
@@ -38,12 +40,12 @@ export function readTripsToScore(duck: Duck, path: string, options: ReadOptions)
       );
     }
     const { fare: _fare, total: _total, ...needed } = fields;
-    const { rows, places, rules } = await parseTrips({ ...table, layout: { ...table.layout, fields: needed } });
-    const judged = judge(rows, [
-      ...rules,
-      ["no_dropoff_place", "dropoff_place IS NULL"],
-      ["bad_number", "isnan(distance_miles)"],
-    ]);
+    const { rows, places, findings } = await parseTrips({ ...table, layout: { ...table.layout, fields: needed } });
+    const { bad_number, ...first } = trips.rules;
+    const judged = judge(
+      rows,
+      rulesSql({ ...first, no_dropoff_place: isEmpty("dropoff_place"), bad_number }, findings),
+    );
     await duck.run(
       `CREATE OR REPLACE VIEW trips_to_score AS SELECT ${source.columns.map(({ id }) => id).join(", ")}, source_row,
          pickup_time, dropoff_time, pickup_place, dropoff_place,

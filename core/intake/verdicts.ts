@@ -45,7 +45,6 @@ export function judge(rows: string, rules: Rule[]): string {
   return `(SELECT *, CASE WHEN flaw IS NOT NULL THEN flaw ${cases.join(" ")} END AS reason FROM ${rows})`;
 }
 
-export const anyUnreadable = (...columns: string[]): string => columns.map((name) => `isnan(${name})`).join(" OR ");
 export const outside = (column: string, { from, to }: Span): string =>
   `(${column} < ${sqlTime(from)} OR ${column} >= ${sqlTime(to)})`;
 
@@ -72,10 +71,10 @@ function spanOfDays(days: { day: number; rows: number }[]): Span {
   return { from: edgeOf(days), to: edgeOf(days.toReversed()) + DAY };
 }
 
-/** One stray date would otherwise stretch the file's span, and move the data's clock. */
-export async function spanRule({ work }: OpenTable, rows: string, column: string): Promise<Rule> {
+/** SQL that is true for a stray time. One would otherwise stretch the file's span, and move the data's clock. */
+export async function outsideSpanSql({ work }: OpenTable, rows: string, column: string): Promise<string> {
   const days = await work.duck.all<{ day: number; rows: number }>(
     `SELECT ${column}::DATE AS day, count(*) AS rows FROM ${rows} WHERE ${column} IS NOT NULL GROUP BY ALL ORDER BY day`,
   );
-  return ["outside_span", days.length > 0 ? outside(column, spanOfDays(days)) : "false"];
+  return days.length > 0 ? outside(column, spanOfDays(days)) : "false";
 }

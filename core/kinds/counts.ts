@@ -1,6 +1,7 @@
 import { BUCKETS, quarterSql } from "./buckets.ts";
 import type { Kind } from "./kind.ts";
 import { measureOf, TALLY } from "./measure.ts";
+import { allOf, anyOf, found, isEmpty, isFraction, isOutside, STRAY_TIMES } from "./rules.ts";
 
 /** Whatever was counted at a place: trips, bicycles, passengers. Its one figure is stored as `pickups`. */
 export const counts = {
@@ -9,6 +10,14 @@ export const counts = {
   series: "place",
   time: "time",
   identity: ["place", "time"],
+  rules: {
+    bad_time: isEmpty("time"),
+    ...STRAY_TIMES,
+    no_place: isEmpty("place"),
+    no_count: allOf(found("columnPerPlace"), isEmpty("pickups")),
+    bad_count: anyOf(isEmpty("pickups"), isOutside("pickups", [0, 1e9]), isFraction("pickups")),
+    unknown_zone: found("unknownZone"),
+  },
   cadence: "totals",
   latenessMinutes: () => 0,
   // In one table with trips, so that years of counts and a live stream of trips make one series.

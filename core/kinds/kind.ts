@@ -3,6 +3,7 @@ import type { Columns } from "../stores/duck.ts";
 import { DAY } from "../time/clock.ts";
 import type { DayChecks } from "./day-summary.ts";
 import type { Measure } from "./measure.ts";
+import type { Rules } from "./rules.ts";
 
 /** A table of the panel: cells by series and local `time`. */
 export interface Cells {
@@ -37,6 +38,8 @@ export interface Kind {
   end?: string;
   /** The columns that tell one row from another. A row that is given twice counts once. */
   identity: string[];
+  /** For files and events alike. */
+  rules: Rules;
   /** The columns of its streamed rows, where they are not `columns`. */
   eventColumns?: Columns;
   /**

@@ -1,10 +1,12 @@
 import { InputError } from "../../errors.ts";
+import { counts } from "../../kinds/counts.ts";
+import { rulesSql } from "../../kinds/rules.ts";
 import { sqlText } from "../../stores/duck.ts";
 import { DAY, WEEK } from "../../time/clock.ts";
 import { columnsOf, numberFields, type OpenTable, placeField, placeKindOf, timeFields } from "../fields.ts";
 import { stage } from "../formats/source.ts";
 import { SINGLE_PLACE } from "../tables.ts";
-import { judge, parseRows, type Rule, spanRule, type Verdicts } from "../verdicts.ts";
+import { judge, outsideSpanSql, parseRows, type Verdicts } from "../verdicts.ts";
 import { observedWeather } from "./covariates.ts";
 import { withoutRepeats } from "./repeated-counts.ts";
 import { COUNTED_PLACE, describedSql } from "./stations.ts";
@@ -40,15 +42,12 @@ export async function judgeCounts(given: OpenTable): Promise<Verdicts> {
   const place = fields.place ? await placeField(table, "place", places) : sqlText(SINGLE_PLACE);
   const parsed = await parseRows(table, { time: time.local, instant: time.instant, place, pickups });
   const rows = await onTheirDays(table, parsed);
-  const rules: Rule[] = [
-    ["bad_time", "time IS NULL"],
-    await spanRule(table, rows, "time"),
-    ["no_place", "place IS NULL"],
-    ["no_count", seriesColumns ? "pickups IS NULL" : "false"],
-    ["bad_count", "pickups IS NULL OR pickups NOT BETWEEN 0 AND 1e9 OR pickups <> floor(pickups)"],
-    ["unknown_zone", await unknownZoneSql(table, places, "try_cast(place AS INTEGER)")],
-  ];
-  const judged = judge(rows, rules);
+  const findings = {
+    outsideSpan: await outsideSpanSql(table, rows, "time"),
+    columnPerPlace: String(Boolean(seriesColumns)),
+    unknownZone: await unknownZoneSql(table, places, "try_cast(place AS INTEGER)"),
+  };
+  const judged = judge(rows, rulesSql(counts.rules, findings));
   const once = await withoutRepeats(table, judged);
   const from =
     once || seriesColumns

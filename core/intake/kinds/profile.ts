@@ -1,5 +1,6 @@
+import { isUnreadable } from "../../kinds/rules.ts";
 import { numberFields, type OpenTable } from "../fields.ts";
-import { anyUnreadable, judge, parseRows, type Verdicts } from "../verdicts.ts";
+import { judge, parseRows, type Verdicts } from "../verdicts.ts";
 
 const GROUPS = ["hour", "weekday", "zone_num", "service_zone_num"] as const;
 
@@ -12,7 +13,7 @@ export async function judgeProfile(table: OpenTable): Promise<Verdicts> {
   const numbers = Object.entries({ ...others, trip_distance: distance, fare_amount: fare });
   const rows = await parseRows(table, Object.fromEntries(numbers.map(([name, sql]) => [name, `coalesce(${sql}, 0)`])));
   const from = judge(rows, [
-    ["bad_number", anyUnreadable(...numbers.map(([name]) => name))],
+    ["bad_number", isUnreadable(...numbers.map(([name]) => name)).sql({})],
     ["rate_code", "rate_code NOT IN (1, 2, 3)"],
     ["bad_number", GROUPS.map((name) => `${name} <> floor(${name}) OR abs(${name}) > 1e9`).join(" OR ")],
     ["bad_hour", "hour NOT BETWEEN 0 AND 23"],

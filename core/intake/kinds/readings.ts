@@ -1,8 +1,9 @@
+import { readings } from "../../kinds/readings.ts";
+import { rulesSql } from "../../kinds/rules.ts";
 import { clockIn, QUARTER_HOUR } from "../../time/clock.ts";
-import { IMPOSSIBLE_MPH } from "../bounds.ts";
 import { idField, type OpenTable, timeFields } from "../fields.ts";
 import { stage } from "../formats/source.ts";
-import { anyUnreadable, judge, parseRows, spanRule, type Verdicts } from "../verdicts.ts";
+import { judge, outsideSpanSql, parseRows, type Verdicts } from "../verdicts.ts";
 import { measurements, mergeLanesSql } from "./lanes.ts";
 import { IS_LOCATED } from "./references.ts";
 import { rowPerCell } from "./wide.ts";
@@ -50,24 +51,16 @@ async function turnSql({ work }: OpenTable, rows: string): Promise<string> {
 export async function judgeReadings(given: OpenTable): Promise<Verdicts> {
   const table = rowPerCell(given, "sensor_id", "speed");
   const { time } = await timeFields(given, "time");
-  const { speed, ...others } = await measurements(table);
+  const measured = await measurements(table);
   const rows = await parseRows(table, {
     sensor_id: idField(table, "sensor_id"),
     time: time.local,
     instant: time.instant,
     lane: idField(table, "lane"),
-    speed,
-    ...others,
+    ...measured,
   });
-  const judged = judge(await withInstants(table, rows), [
-    ["bad_time", "time IS NULL"],
-    await spanRule(table, rows, "time"),
-    ["no_sensor", "sensor_id IS NULL"],
-    ["bad_number", anyUnreadable("speed", ...Object.keys(others))],
-    ["no_speed", "speed IS NULL OR speed = 0"],
-    ["impossible_speed", `speed < 0 OR speed > ${IMPOSSIBLE_MPH}`],
-    ["time_never_happened", "first_instant IS NULL"],
-  ]);
+  const findings = { outsideSpan: await outsideSpanSql(table, rows, "time"), timestamp: "first_instant" };
+  const judged = judge(await withInstants(table, rows), rulesSql(readings.rules, findings));
   const from = await stage(
     table.work,
     "readings",

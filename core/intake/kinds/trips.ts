@@ -1,13 +1,14 @@
 import { InputError } from "../../errors.ts";
+import { type Findings, rulesSql } from "../../kinds/rules.ts";
+import { trips } from "../../kinds/trips.ts";
 import { sqlText } from "../../stores/duck.ts";
-import { LONGEST_TRIP } from "../bounds.ts";
 import { columnsOf, numberFields, type OpenTable, placeField, placeKindOf, timeFields } from "../fields.ts";
 import { monthsInName } from "../file-names.ts";
 import type { PlaceKind } from "../tables.ts";
 import { isTlcZone, LAST_TLC_CODE } from "../values/places.ts";
 import { rowFunction } from "../values/row-function.ts";
 import { placeNumberSql } from "../values/text-sql.ts";
-import { anyUnreadable, judge, outside, parseRows, type Rule, spanRule, type Verdicts } from "../verdicts.ts";
+import { judge, outside, outsideSpanSql, parseRows, type Verdicts } from "../verdicts.ts";
 import { zoneFinder } from "../zone-finder.ts";
 import { describedSql, TRIP_ENDS } from "./stations.ts";
 import { unknownZoneSql } from "./zone-rule.ts";
@@ -66,8 +67,8 @@ async function placeByCoordinates(table: OpenTable): Promise<Placing> {
   return placeByPoint(table, layout.places ?? (areTlc ? "tlc" : "own"), zoneFinder(shapes));
 }
 
-/** Trips with their clean columns, and the rules that hold whether they are to be learnt from or scored. */
-export async function parseTrips(table: OpenTable): Promise<{ rows: string; places: PlaceKind; rules: Rule[] }> {
+/** Trips with their clean columns, and what is found of them whether they are to be learnt from or scored. */
+export async function parseTrips(table: OpenTable): Promise<{ rows: string; places: PlaceKind; findings: Findings }> {
   const { feed, fields, unitFactor } = table.layout;
   const placing = await (fields.pickup_place ? placeByColumn(table) : placeByCoordinates(table));
   const times = await timeFields(table, "pickup_time", "dropoff_time");
@@ -82,20 +83,13 @@ export async function parseTrips(table: OpenTable): Promise<{ rows: string; plac
     fare,
     total,
   });
-  const unplaced = fields.pickup_place && placing.places === "tlc" ? "zone_number IS NULL" : "pickup_place IS NULL";
-  const rules: Rule[] = [
-    ["bad_pickup_time", "pickup_time IS NULL"],
-    [
-      "bad_dropoff_time",
-      `CASE WHEN dropoff_time IS NULL THEN ${times.dropoff_time.given}
-         ELSE abs(epoch_ms(dropoff_time) - epoch_ms(pickup_time)) > ${LONGEST_TRIP} END`,
-    ],
-    [
-      fields.pickup_place ? "no_pickup_place" : feed.h3Resolution === undefined ? "outside_shapes" : "bad_coordinates",
-      unplaced,
-    ],
-  ];
-  return { rows, places: placing.places, rules };
+  const byPoint = feed.h3Resolution === undefined ? "placedInShapes" : "placedInCells";
+  const findings = {
+    dropoffGiven: times.dropoff_time.given,
+    ...(!fields.pickup_place && { [byPoint]: "true" }),
+    ...(fields.pickup_place && placing.places === "tlc" && { pickup_place: "zone_number" }),
+  };
+  return { rows, places: placing.places, findings };
 }
 
 /** For-hire trips that were exported under the clean names have a column of fares with nothing in it. */
@@ -106,16 +100,17 @@ async function hasFares(table: OpenTable, rows: string): Promise<boolean> {
 }
 
 export async function judgeTrips(table: OpenTable): Promise<Verdicts> {
-  const { rows, places, rules } = await parseTrips(table);
+  const { rows, places, ...parsed } = await parseTrips(table);
   const months = monthsInName(table.key);
-  const from = judge(rows, [
-    ...rules.slice(0, 1),
-    months ? ["outside_month", outside("pickup_time", months)] : await spanRule(table, rows, "pickup_time"),
-    ...rules.slice(1),
-    ["bad_number", anyUnreadable("distance_miles", "fare", "total")],
-    ["fare_not_positive", (await hasFares(table, rows)) ? "fare IS NULL OR fare <= 0" : "false"],
-    ["unknown_zone", await unknownZoneSql(table, places, "zone_number")],
-  ]);
+  const findings = {
+    ...parsed.findings,
+    ...(months
+      ? { outsideMonth: outside("pickup_time", months) }
+      : { outsideSpan: await outsideSpanSql(table, rows, "pickup_time") }),
+    hasFares: String(await hasFares(table, rows)),
+    unknownZone: await unknownZoneSql(table, places, "zone_number"),
+  };
+  const from = judge(rows, rulesSql(trips.rules, findings));
   const described =
     places === "own" && table.layout.fields.pickup_place ? describedSql(table, from, TRIP_ENDS) : undefined;
   return { from, original: table.source.columns, places, time: "pickup_time", described };

@@ -33,6 +33,7 @@ describe("a kind of levels that is only declared", () => {
     series: "place",
     time: "time",
     identity: ["place", "timestamp"],
+    rules: {},
     cadence: "rounds",
     latenessMinutes: () => 0,
     measures: { bikes: measureOf("bikes", { combine: "last", absent: "missing", bounds: [0, 20], whole: true }) },

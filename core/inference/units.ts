@@ -1,5 +1,5 @@
-import { IMPOSSIBLE_MPH } from "../intake/bounds.ts";
 import { type DistanceUnit, distanceUnitIn, type SpeedUnit, speedUnitIn } from "../intake/values/units.ts";
+import { IMPOSSIBLE_MPH } from "../kinds/readings.ts";
 import { HOUR } from "../time/clock.ts";
 import { says } from "./clues.ts";
 import type { Roles } from "./inquiry.ts";

@@ -1,10 +1,5 @@
 import { DAY } from "../time/clock.ts";
 
-/** A drop-off further than this from its pickup is a slip in the date. Nearer oddities are real, and are kept. */
-export const LONGEST_TRIP = 366 * DAY;
-
-export { IMPOSSIBLE_MPH } from "../kinds/readings.ts";
-
 /** Room for a producer's clock, or its time zone, to be wrong. Anything later would freeze a sensor or pass for new data. */
 export const FURTHEST_AHEAD = DAY;
 

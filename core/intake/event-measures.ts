@@ -1,4 +1,5 @@
-import { FIRST_FAULT_CODE, IMPOSSIBLE_MPH } from "./bounds.ts";
+import { IMPOSSIBLE_MPH } from "../kinds/readings.ts";
+import { FIRST_FAULT_CODE } from "./bounds.ts";
 import { type EventFields, roundOff } from "./event-fields.ts";
 
 export function inUnits(value: number | undefined, { layout }: EventFields): number | undefined {

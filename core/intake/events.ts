@@ -1,5 +1,7 @@
+import { readings as declared } from "../kinds/readings.ts";
+import { reasonFor } from "../kinds/rules.ts";
 import { clockIn } from "../time/clock.ts";
-import { FURTHEST_AHEAD, IMPOSSIBLE_MPH } from "./bounds.ts";
+import { FURTHEST_AHEAD } from "./bounds.ts";
 import { contradictionOf } from "./contradiction.ts";
 import { type EventFields, eventReader, type RecordOf } from "./event-fields.ts";
 import { acrossLanes, measured } from "./event-measures.ts";
@@ -60,22 +62,27 @@ function toReading(fields: EventFields, now: number): ReadingEvent | string {
   const { dataset, feed } = fields.layout;
   const time = fields.time("time");
   if (time === "ambiguous") return "ambiguous_date";
-  if (!time) return "bad_time";
-  const timestamp = time.isInstant ? time.ms : clockIn(feed.timeZone).instantsOf(time.ms)[0];
+  const timestamp = time && (time.isInstant ? time.ms : clockIn(feed.timeZone).instantsOf(time.ms)[0]);
   const sensorId = fields.id("sensor_id");
   const { speedMph, volume, occupancy } = measured(fields);
   const [latitude, longitude] = [fields.number("latitude"), fields.number("longitude")];
-  if (timestamp === undefined) return "time_never_happened";
-  if (timestamp > now + FURTHEST_AHEAD) return "in_the_future";
-  if (sensorId === undefined) return "no_sensor";
-  if ([speedMph, volume, occupancy, latitude, longitude].some(Number.isNaN)) return "bad_number";
-  if (!speedMph) return "no_speed";
-  if (speedMph < 0 || speedMph > IMPOSSIBLE_MPH) return "impossible_speed";
+  const reason = reasonFor(declared.rules, {
+    sensor_id: sensorId,
+    time: time?.ms,
+    timestamp,
+    speed: speedMph,
+    volume,
+    occupancy,
+    latitude,
+    longitude,
+    inTheFuture: (timestamp ?? 0) > now + FURTHEST_AHEAD,
+  });
+  if (reason) return reason;
   return {
     dataset,
-    sensorId,
-    timestamp,
-    speedMph,
+    sensorId: sensorId!,
+    timestamp: timestamp!,
+    speedMph: speedMph!,
     ...(volume !== undefined && { volume }),
     ...(occupancy !== undefined && { occupancy }),
     ...(isLocated(latitude, longitude) ? { latitude, longitude } : {}),

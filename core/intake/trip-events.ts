@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
+import { reasonFor } from "../kinds/rules.ts";
+import { trips } from "../kinds/trips.ts";
 import { clockIn } from "../time/clock.ts";
-import { FURTHEST_AHEAD, LONGEST_TRIP } from "./bounds.ts";
+import { FURTHEST_AHEAD } from "./bounds.ts";
 import { contradictionOf } from "./contradiction.ts";
 import type { EventFields, RecordOf } from "./event-fields.ts";
 import { inUnits } from "./event-measures.ts";
@@ -32,7 +34,13 @@ function placesOf(fields: EventFields, stated: PlaceKind | undefined): [PlaceKin
   return [kind, ...ids.map((id) => canonicalPlace(id && mend ? mend(id) : id, kind))];
 }
 
-function toTrip(fields: EventFields, stated: PlaceKind | undefined, now: number): Omit<TripEvent, "eventId"> | string {
+function toTrip(
+  fields: EventFields,
+  stated: PlaceKind | undefined,
+  now: number,
+  zonesOf?: ZonesOf,
+  recordOf?: RecordOf,
+): Omit<TripEvent, "eventId"> | string {
   const { dataset, feed } = fields.layout;
   const clock = clockIn(feed.timeZone);
   const times = [fields.time("pickup_time"), fields.time("dropoff_time")];
@@ -40,20 +48,37 @@ function toTrip(fields: EventFields, stated: PlaceKind | undefined, now: number)
   const [pickupTime, dropoffTime] = times.map((time) =>
     typeof time === "object" ? (time.isInstant ? clock.toLocal(time.ms) : time.ms) : undefined,
   );
-  if (pickupTime === undefined) return "bad_pickup_time";
-  if (Math.max(pickupTime, dropoffTime ?? 0) > clock.toLocal(now) + FURTHEST_AHEAD) return "in_the_future";
-  if (dropoffTime === undefined ? fields.isGiven("dropoff_time") : Math.abs(dropoffTime - pickupTime) > LONGEST_TRIP) {
-    return "bad_dropoff_time";
-  }
   const [places, pickupPlace, dropoffPlace] = placesOf(fields, stated);
-  if (pickupPlace === undefined) return "no_pickup_place";
+  const scheme = places === feed.places ? configured(places, feed.section) : inferred(places, "");
+  const contradiction = pickupPlace && contradictionOf({ dataset, kind: "trips", places: scheme }, recordOf?.(dataset));
+  if (contradiction) return contradiction.reason;
   const distanceMiles = inUnits(fields.number("distance"), fields);
   const [fare, total] = [fields.number("fare"), fields.number("total")];
-  if ([distanceMiles, fare, total].some(Number.isNaN)) return "bad_number";
-  // A replayed trip has every clean column, even where its file had no fares.
-  const hasFares = stated ? fare !== undefined : fields.layout.fields.fare !== undefined;
-  if (hasFares && (fare ?? 0) <= 0) return "fare_not_positive";
-  return { dataset, places, pickupTime, dropoffTime, pickupPlace, dropoffPlace, distanceMiles, fare, total };
+  const reason = reasonFor(trips.rules, {
+    pickup_time: pickupTime,
+    dropoff_time: dropoffTime,
+    pickup_place: pickupPlace,
+    distance_miles: distanceMiles,
+    fare,
+    total,
+    inTheFuture: Math.max(pickupTime ?? 0, dropoffTime ?? 0) > clock.toLocal(now) + FURTHEST_AHEAD,
+    dropoffGiven: fields.isGiven("dropoff_time"),
+    // A replayed trip has every clean column, even where its file had no fares.
+    hasFares: stated ? fare !== undefined : fields.layout.fields.fare !== undefined,
+    unknownZone: places === "tlc" && !(zonesOf?.(dataset)?.has(pickupPlace ?? "") ?? isTlcZone(pickupPlace ?? "")),
+  });
+  if (reason) return reason;
+  return {
+    dataset,
+    places,
+    pickupTime: pickupTime!,
+    dropoffTime,
+    pickupPlace: pickupPlace!,
+    dropoffPlace,
+    distanceMiles,
+    fare,
+    total,
+  };
 }
 
 const PLACE_KINDS: readonly PlaceKind[] = ["tlc", "zip", "own"];
@@ -82,15 +107,8 @@ export function parseTripEvents(
     recordOf,
     (fields, event, [index, position]) => {
       const stated = PLACE_KINDS.find((kind) => kind === event.places);
-      const trip = toTrip(fields, stated, now);
+      const trip = toTrip(fields, stated, now, zonesOf, recordOf);
       if (typeof trip === "string") return trip;
-      const { dataset, feed } = fields.layout;
-      const places = trip.places === feed.places ? configured(trip.places, feed.section) : inferred(trip.places, "");
-      const contradiction = contradictionOf({ dataset, kind: "trips", places }, recordOf?.(dataset));
-      if (contradiction) return contradiction.reason;
-      if (trip.places === "tlc" && !(zonesOf?.(trip.dataset)?.has(trip.pickupPlace) ?? isTlcZone(trip.pickupPlace))) {
-        return "unknown_zone";
-      }
       return { ...trip, eventId: eventIdOf(event.event_id) ?? `${payloads[index]!.id}#${position}` };
     },
   );

@@ -1,3 +1,4 @@
+import { InputError } from "../errors.ts";
 import type { FileKind } from "../intake/tables.ts";
 import { tableFor } from "../kinds/index.ts";
 import type { Measure } from "../kinds/measure.ts";
@@ -14,7 +15,10 @@ import type { PanelView, SeriesInfo, SeriesView } from "./view.ts";
 
 export type { Measure };
 
-export const count = (column: keyof typeof trips.measures): Measure => trips.measures[column];
+export function count(column: keyof typeof trips.measures): Measure {
+  if (Object.hasOwn(trips.measures, column)) return trips.measures[column];
+  throw new InputError(`count("${column}") is no measure. Count "pickups" or "dropoffs", or give { sql }.`);
+}
 
 /** The history, on the table of the panel that a predictor's measures read. */
 export function historyFor({ learnsFrom = [] }: SeriesDeclaration, history: History): History {

@@ -51,6 +51,9 @@ export const keptUntilPublished = <Typed extends Route>(route: Typed): Typed => 
     // How much fits in a reply depends on its encoding.
     const question = JSON.stringify([
       snapshot,
+      // These choose what answers, and change with no publication.
+      services.settings.dataset,
+      services.settings.predictors,
       route.path,
       request.parameters,
       request.format,

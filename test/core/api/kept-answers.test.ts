@@ -43,6 +43,7 @@ function api() {
   const answer = createRouter(allRoutes(settings), { stores, settings, log: console });
   return {
     stores,
+    settings,
     serve: (predictor, dataset, rows) =>
       table.put({
         pk: "aliases",
@@ -68,7 +69,7 @@ const PUBLICATIONS = { "/demand": "demand", "/predictions/all": "forecast" };
 it.each(Object.keys(PUBLICATIONS))(
   "reads one item for a warm %s, and shows what is published at once",
   async (path) => {
-    const { stores, serve, get } = api();
+    const { stores, settings, serve, get } = api();
     const predictor = PUBLICATIONS[path];
     const publish = async (dataset, rows, model_version) => {
       await serve(predictor, dataset, rows);
@@ -85,6 +86,8 @@ it.each(Object.keys(PUBLICATIONS))(
     expect(await get(path)).toMatchObject({ dataset: "town", model_version: "v2" });
     await publish("city", 100, "v1");
     expect(await get(path)).toMatchObject({ dataset: "city" });
+    settings.dataset = "village";
+    expect(await get(path)).toMatchObject({ dataset: "village" });
   },
 );
 

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../errors.ts";
 import type { Ambiguity } from "../intake/ambiguity.ts";
@@ -10,7 +11,7 @@ import { familyOf, findLayout, isTlcDataset, type Layout } from "../intake/layou
 import { feedOf } from "../intake/settings.ts";
 import { withWorkspace } from "../intake/workspace.ts";
 import type { Settings } from "../settings/settings.ts";
-import { type Duck, openDuck } from "../stores/duck.ts";
+import { type Duck, openDuck, SMALL } from "../stores/duck.ts";
 import { misreading } from "./doubts.ts";
 import { addTo, type Draft, draftOf, entryIn, settleHolidays } from "./draft.ts";
 import { tableLayout } from "./known.ts";
@@ -140,7 +141,8 @@ export async function inferSettings(paths: string[], request: InferenceRequest):
   const draft = draftOf(request.settings);
   const run: Run = { ...request, draft, found: [], needShapes: [], hasShapes: false };
   const failures: Inference["failures"] = [];
-  await using duck = await openDuck();
+  const bytes = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0);
+  await using duck = await openDuck({ isSmall: bytes.every((each) => each < SMALL.fileBytes) });
   // One file's dates may settle the order of another's, and shapes may come after the trips that they place.
   const queue = paths.map((path) => ({ path, isLast: false }));
   for (const { path, isLast } of queue) {

@@ -28,7 +28,7 @@ export const FUNCTIONS = {
   schedule: (_: unknown, services) => hourlyRound(services),
   trips: takeTripEvents,
   async speed(records: Batch, services) {
-    await using duck = await openDuck({ memoryMb: 256 });
+    await using duck = await openDuck({ memoryMb: 256, isSmall: true });
     return await takeReadingEvents(records, services, lakeArchive(services, duck));
   },
   // The host starts a run only once its queues are empty, so it has no quiet to wait for.

@@ -74,7 +74,7 @@ async function keep(
   { key, columns, rows }: Extract<Job, { job: "keep" }>,
   { stores, settings }: Services,
 ): Promise<void> {
-  await using duck = await openDuck();
+  await using duck = await openDuck({ isSmall: true });
   await putRows(stores.lake, duck, key, columns, rows);
   const [dataset, folder] = key.split("/");
   const log = enabledPredictors(settings)

@@ -43,7 +43,7 @@ export async function takeTripEvents(
   services: Context,
 ): Promise<{ taken: number; refused: number }> {
   const { stores, settings } = services;
-  await using duck = await openDuck();
+  await using duck = await openDuck({ isSmall: true });
   const [zonesOf, recordOf] = await Promise.all([droppedZones(stores, duck), recordsForEvents(stores.catalog)]);
   const { trips, refused } = parseTripEvents(records, settings, Date.now(), zonesOf, recordOf);
   await quarantineEvents(

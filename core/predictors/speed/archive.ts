@@ -54,7 +54,7 @@ export function bufferedArchive(context: Context, direct: Archive): Archive {
 
 export async function flushReadings(dataset: string, context: Context): Promise<void> {
   await drainBuffer<Streamed>(context.stores.online, bufferOf(dataset), async (batches) => {
-    await using duck = await openDuck();
+    await using duck = await openDuck({ isSmall: true });
     await lakeArchive(context, duck)(dataset, {
       readings: batches.flatMap(({ readings }) => readings),
       records: {

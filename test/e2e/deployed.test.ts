@@ -1,22 +1,66 @@
 // The one stack of `npm test`, for what the in-process host cannot show. Its parts run in this order.
-import { writeFileSync } from "node:fs";
-import { afterAll, beforeAll, describe } from "vitest";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, describe, expect, it } from "vitest";
+import { sessionOn } from "../../cli/session.ts";
+import { fileOf } from "../core/intake/reading.ts";
+import { commandsWith } from "../harness/commands.ts";
 import { checkAccess } from "./deployed/access.ts";
+import { checkBuckets } from "./deployed/buckets.ts";
+import { checkFares } from "./deployed/fares.ts";
 import { checkFiles, LYON } from "./deployed/files.ts";
+import { checkFirstDrop } from "./deployed/first-drop.ts";
 import { checkHome } from "./deployed/home.ts";
-import { checkWiring } from "./deployed/wiring.ts";
 import { startStack } from "./stack.ts";
 
-const stack = await startStack();
-afterAll(() => stack.stop());
-
-describe("a new stack", () => checkWiring(stack));
-describe("its API", () => checkAccess(stack));
-describe("its files", () => {
-  beforeAll(async () => {
-    writeFileSync(stack.env.STREETCAST_CONFIG, JSON.stringify({ predictors: ["profile"], datasets: { lyon: LYON } }));
-    await stack.json("up");
-  });
-  checkFiles(stack);
+const ROOT = join(import.meta.dirname, "../..");
+// A copy outside the checkout, as a user's own would be, which a test can then change.
+const source = readFileSync(join(ROOT, "examples/dropoffs/index.ts"), "utf8").replace("../..", ROOT);
+const example = fileOf(source, "dropoffs.mts");
+const running = (...predictors: string[]) => ({
+  predictors,
+  modules: [example],
+  datasets: { lyon: LYON },
+  speed: { horizonsMinutes: [15] },
+  training: { settleSeconds: 1 },
 });
-describe("its home", () => checkHome(stack));
+
+const spawning = await startStack(running("forecast", "demand", "dropoffs", "speed"));
+afterAll(() => spawning.stop());
+const config = spawning.env.STREETCAST_CONFIG;
+const session = sessionOn(spawning);
+// Only the commands that look after the home need a process of their own.
+const stack = { ...spawning, ...commandsWith(config, { stack: spawning, stores: session.stores }) };
+
+describe("a new stack", () => checkFirstDrop(stack));
+describe("its API", () => checkAccess(spawning));
+
+describe("`up`", () => {
+  it("does nothing when nothing has changed", async () => {
+    expect(await spawning.streetcast("up")).toMatchObject({ code: 0, stderr: "" });
+  });
+
+  it("deploys again when a declared predictor's file changes", async () => {
+    writeFileSync(example, source.replace('"Drop-offs"', '"Arrivals"'));
+    await spawning.json("up");
+    expect((await session.api("/series")).predictors[0].title).toBe("Arrivals");
+  });
+
+  it("changes the predictors with no deployment", async () => {
+    writeFileSync(config, JSON.stringify(running("fare")));
+    expect(await spawning.streetcast("up")).toMatchObject({
+      code: 0,
+      stderr: expect.not.stringContaining("Deploying"),
+    });
+  });
+});
+
+describe("its fares", () => checkFares(stack));
+describe("its files", () => checkFiles(stack));
+describe("its buckets", () => {
+  checkBuckets(stack);
+  it("have by now led to no work that failed for good", async () => {
+    expect(Object.values((await stack.json("status")).failed).filter(Boolean)).toEqual([]);
+  });
+});
+describe("its home", () => checkHome(spawning));

@@ -20,6 +20,11 @@ export function checkAccess(stack: TestStack): void {
     }
   });
 
+  it("decodes a path once", async () => {
+    const odd = "I-5 N? it's #1 100%25 é";
+    expect((await (await get(`/${encodeURIComponent(odd)}`)).json()).message).toContain(`/${odd}.`);
+  });
+
   it("answers 304 through the gateway, and only to a token", async () => {
     const token = (await stack.streetcast("token")).stdout.trim();
     const known = { "if-none-match": (await get("/datasets", token)).headers.get("etag") };

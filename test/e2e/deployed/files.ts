@@ -2,10 +2,12 @@ import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { expect, it } from "vitest";
 import writeWorkbook from "write-excel-file/node";
+import { sessionOn } from "../../../cli/session.ts";
 import { fileOf, lines } from "../../core/intake/reading.ts";
 import { squareShapefile } from "../../core/intake/shapefile.ts";
 import type { TestStack } from "../stack.ts";
 
+const SOON = { timeout: 60_000, interval: 250 };
 export const LYON = { timeZone: "Europe/Paris", columns: { sensor_id: "Détecteur", time: "Quand", speed: "Vitesse" } };
 
 /** What the ingest function's bundle and S3's events must carry. The stack's settings name the data set `lyon`. */
@@ -36,6 +38,11 @@ export function checkFiles(stack: TestStack): void {
     await stack.streetcast("drop", fileOf(trips, "old.csv"), "--wait");
     expect(await recordOf("old.csv")).toMatchObject({ state: "waiting", message: expect.stringContaining("shapes") });
     await stack.json("drop", fileOf(squareShapefile(74, [-74, 40]), "zones.zip"), "--wait");
-    await expect.poll(() => recordOf("old.csv"), { timeout: 60_000, interval: 1000 }).toMatchObject({ rows_kept: 1 });
+    await expect.poll(() => recordOf("old.csv"), SOON).toMatchObject({ rows_kept: 1 });
+  });
+
+  it("takes a file back when it is deleted", async () => {
+    await sessionOn(stack).stores.drop.remove(["feed.csv.gz"]);
+    await expect.poll(() => recordOf("feed.csv.gz"), SOON).toBeUndefined();
   });
 }

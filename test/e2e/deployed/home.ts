@@ -18,13 +18,6 @@ export function checkHome(stack: TestStack): void {
     return rows.filter(([group, state]) => leaders.some(({ pid }) => pid === Number(group)) && !state.startsWith("Z"));
   }
 
-  it("does nothing when nothing has changed, and deploys a changed setting", async () => {
-    expect(await stack.streetcast("up")).toMatchObject({ code: 0, stderr: "" });
-    writeFileSync(stack.env.STREETCAST_CONFIG, JSON.stringify({ streaming: { enabled: false } }));
-    expect(await stack.streetcast("up")).toMatchObject({ code: 0, stderr: "Deploying the stacks\n" });
-    expect(localStackOf(record()).resources.trafficEvents).toBeUndefined();
-  });
-
   it("leaves no process behind, and finds its data again on another port", async () => {
     await stores().online.put({ pk: "test", sk: "before down" });
     await stores().lake.put("test/kept", "text");

@@ -8,6 +8,8 @@ const everywhere = {
   // Node.js loads the source itself, as it does for a user. Vite's loader is slower, and so is the code that it makes.
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
+// Loading the source takes longer than most files' tests.
+const inOneProcess = { isolate: false, setupFiles: ["test/harness/between-files.ts"] };
 
 export default defineConfig({
   test: {
@@ -20,6 +22,7 @@ export default defineConfig({
       {
         test: {
           ...everywhere,
+          ...inOneProcess,
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: ["test/e2e/**", "test/slow/**"],
@@ -30,6 +33,7 @@ export default defineConfig({
       ...["e2e", "slow"].map((name) => ({
         test: {
           ...everywhere,
+          ...(name === "e2e" && inOneProcess),
           name,
           include: [`test/${name}/**/*.test.ts`],
           globalSetup: name === "slow" ? ["test/slow/set-up.ts"] : [],

@@ -20,6 +20,9 @@ const added = new Map<string, Predictor>();
 
 export const addedPredictors = (): Predictor[] => [...added.values()];
 
+/** For a process that goes on to other settings, with other modules. */
+export const forgetAddedPredictors = (): void => added.clear();
+
 /** Takes a module's default export. The same one may be given twice. */
 export function addPredictor(exported: unknown): void {
   const predictor = exported as Predictor | undefined;

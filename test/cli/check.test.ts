@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { fileOf, lines } from "../core/intake/reading.ts";
+import { commandsWith } from "../harness/commands.ts";
 
-const check = (...args) => spawnSync(process.execPath, ["bin/streetcast.ts", "check", ...args], { encoding: "utf8" });
+const check = (...args) => commandsWith().streetcast("check", ...args);
 const trips = fileOf(
   lines(
     "lpep_pickup_datetime,lpep_dropoff_datetime,PULocationID,DOLocationID,trip_distance,fare_amount,total_amount",
@@ -11,15 +11,15 @@ const trips = fileOf(
   ),
 );
 
-it("reports on a file as JSON", () => {
-  expect(JSON.parse(check(trips, "--json").stdout)).toMatchObject({
+it("reports on a file as JSON", async () => {
+  expect(JSON.parse((await check(trips, "--json")).stdout)).toMatchObject({
     ...{ kind: "trips", rows_read: 2, rows_kept: 1, set_aside: { fare_not_positive: 1 } },
     ...{ first: "2024-01-15 08:05:00", last: "2024-01-15 08:05:00", warnings: [] },
   });
 });
 
-it("prints the kept rows, and says on standard error what it left out", () => {
-  expect(check(trips, "--rows")).toMatchObject({
+it("prints the kept rows, and says on standard error what it left out", async () => {
+  expect(await check(trips, "--rows")).toMatchObject({
     stdout: lines(
       "pickup_time,dropoff_time,pickup_place,dropoff_place,distance_miles,fare,total",
       "2024-01-15 08:05:00,2024-01-15 08:20:00,74,75,1.5,9.3,12.8",
@@ -28,16 +28,16 @@ it("prints the kept rows, and says on standard error what it left out", () => {
   });
 });
 
-it("prints a sensor's id so that a spreadsheet cannot run it", () => {
+it("prints a sensor's id so that a spreadsheet cannot run it", async () => {
   const readings = fileOf(lines("sensor_id,timestamp,speed", "=1+1,2024-01-15 08:05:00,50"));
-  expect(check(readings, "--rows").stdout).toBe(
+  expect((await check(readings, "--rows")).stdout).toBe(
     lines("sensor_id,time,speed,volume,occupancy", "'=1+1,2024-01-15 08:05:00,50.0,,"),
   );
 });
 
-it("exits 2, with no stack trace, for a file that is not there", () => {
-  expect(check("nowhere.csv")).toMatchObject({
-    status: 2,
+it("exits 2, with no stack trace, for a file that is not there", async () => {
+  expect(await check("nowhere.csv")).toMatchObject({
+    code: 2,
     stdout: "",
     stderr: "error: nowhere.csv: there is no such file.\n",
   });

@@ -5,7 +5,7 @@ import { DAY, HOUR } from "../../core/time/clock.ts";
 import { fetchWeatherIfDue } from "../../core/weather/scheduled-fetch.ts";
 import { at, read, readPath } from "../core/intake/reading.ts";
 import { scratchFolder } from "../core/predictors/demand/counts.ts";
-import { run } from "../e2e/stack.ts";
+import { commandsWith } from "../harness/commands.ts";
 import { startOpenMeteo } from "./open-meteo-stand-in.ts";
 
 const SNOWY_HOUR_ENDS = Date.UTC(2025, 0, 10, 15);
@@ -17,7 +17,7 @@ function figureOf(variable, time) {
 
 async function download(url, ...args) {
   const place = ["--url", url, "--out", await scratchFolder()];
-  return run(process.execPath, ["bin/streetcast.ts", "download", "weather", ...args, ...place]);
+  return commandsWith().streetcast("download", "weather", ...args, ...place);
 }
 
 it("writes past forecasts and the current one as a covariates file, and credits their source", async () => {

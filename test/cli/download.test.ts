@@ -1,10 +1,10 @@
-import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
+import { commandsWith } from "../harness/commands.ts";
 
 const JANUARY = "green_tripdata_2024-01.parquet";
 const parquet = (fill) => Buffer.from(`PAR1${fill.repeat(50_000)}PAR1`);
@@ -40,12 +40,7 @@ async function setUp(months = ["2024-01"]) {
     await rm(out, { recursive: true });
   });
   const place = ["--url", `http://127.0.0.1:${server.address().port}`, "--out", out];
-  const download = (...args) =>
-    new Promise((resolve) => {
-      execFile(process.execPath, ["bin/streetcast.ts", "download", ...args, ...place], (error, stdout, stderr) =>
-        resolve({ code: error?.code ?? 0, stdout, stderr }),
-      );
-    });
+  const download = (...args) => commandsWith().streetcast("download", ...args, ...place);
   return { files, requests, faults, out, download };
 }
 

@@ -3,8 +3,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { Command } from "commander";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { startLocalFitter } from "../../cli/fitter.ts";
-import { backtestPage } from "../../cli/report/page.ts";
+import { backtestPage } from "../../cli/report/backtest-page.ts";
 import { allRoutes } from "../../core/api/routes/index.ts";
 import { parseSettings } from "../../core/config/settings.ts";
 import { backtest } from "../../core/local/backtest.ts";
@@ -12,6 +11,7 @@ import { summariseBacktest } from "../../core/local/backtest-summary.ts";
 import { writeSampleFiles } from "../../core/sample/sample-files.ts";
 import { parseLocal } from "../../core/time/clock.ts";
 import dropoffs from "../../examples/dropoffs/index.ts";
+import { startWarmFitter } from "../harness/fitter.ts";
 import { blocksOf, PAGES, ROOT, textOf } from "./pages.ts";
 
 const settings = parseSettings();
@@ -77,7 +77,7 @@ it("has an example predictor that beats its baseline, and gets a report like the
     paths: [zones, ...trips],
     from: parseLocal("2025-06-23"),
     settings,
-    startFitter: startLocalFitter,
+    startFitter: startWarmFitter,
   });
   const summary = summariseBacktest(result);
   // The generated counts are Poisson, so even their true means would beat a mean of five weeks by under a tenth.

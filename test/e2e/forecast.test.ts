@@ -1,12 +1,11 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import type { Session } from "../../cli/session.ts";
 import type { AreaAnswer, ZoneAnswer } from "../../core/predictors/forecast/answers.ts";
-import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
+import type { SampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck, sqlText } from "../../core/stores/duck.ts";
-import { startHost, type TestHost } from "../harness/host.ts";
+import type { TestHost } from "../harness/host.ts";
+import { trainedSample } from "../harness/trained.ts";
 
 type Row = Record<string, number | string>;
 
@@ -15,7 +14,6 @@ const AMOUNTS = ["trips", "revenue"].flatMap((target) => [
   ...["lower", "upper", "median"].map((name) => `${target}_${name}`),
 ]);
 
-let folder: string;
 let files: SampleFiles;
 let stack: TestHost;
 let session: Session;
@@ -39,23 +37,17 @@ function expectSameForecast(rows: Row[], tolerance: number) {
 }
 
 beforeAll(async () => {
-  folder = await mkdtemp(join(tmpdir(), "streetcast-forecast-"));
-  // April to June, of which the stack gets April and May.
-  files = await writeSampleFiles(folder, { tripDays: 91, tripsPerDay: 500, readingDays: 1, profileFiles: 0 });
-  stack = await startHost({ predictors: ["forecast"] });
+  stack = await trainedSample();
+  files = stack.files;
   session = stack.session;
-  await stack.json("drop", files.zones, ...files.trips.slice(0, 2), "--wait");
   all = await session.api("/predictions/all");
 });
 
-afterAll(async () => {
-  await stack?.stop();
-  await rm(folder, { recursive: true, force: true });
-});
+afterAll(() => stack?.stop());
 
 describe("a published forecast", () => {
   it("equals the first window of a backtest that also has the later files", async () => {
-    const out = join(folder, "backtest.parquet");
+    const out = join(stack.home, "backtest.parquet");
     await stack.json("backtest", "forecast", files.zones, ...files.trips, "--from", "2025-06-01", "--out", out);
     expect(all).toMatchObject({ data_through: "2025-05-31", notice: null });
     expect(all.predictions).toHaveLength(7 * 40);
@@ -65,7 +57,7 @@ describe("a published forecast", () => {
   it("stands in the lake under its version, under latest and in the history", async () => {
     expect(all.model_version).toMatch(/^v\d{8}-\d+$/);
     for (const name of [all.model_version, "latest", `history/${all.model_version}/2025-05-31`]) {
-      const path = join(folder, "part.parquet");
+      const path = join(stack.home, "part.parquet");
       expect(await session.stores.lake.download(`sample/predictions/${name}/part-00000.parquet`, path)).toBeDefined();
       expect(await session.stores.lake.get(`sample/predictions/${name}/_SUCCESS`)).toBeDefined();
       expectSameForecast(await rowsIn(path), 0);

@@ -1,17 +1,16 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { SPEED_RECORD, type SpeedRecord } from "../../core/predictors/speed/records.ts";
 import type { SensorsAnswer, SpeedsAnswer } from "../../core/predictors/speed/routes.ts";
 import { sensorStore } from "../../core/predictors/speed/sensor-store.ts";
-import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
+import type { SampleFiles } from "../../core/sample/sample-files.ts";
 import { openDuck } from "../../core/stores/duck.ts";
 import { lakeRelation } from "../../core/stores/parquet.ts";
 import type { Stores } from "../../core/stores/stores.ts";
 import { MINUTE } from "../../core/time/clock.ts";
 import { decodeRecord } from "../core/predictors/speed/avro-reader.ts";
 import { startHost, type TestHost } from "../harness/host.ts";
+import { trainedSample } from "../harness/trained.ts";
 
 const DATASET = "sample-roads";
 const SENSOR = "SAMPLE_101_1";
@@ -20,20 +19,15 @@ const CUT = Date.UTC(2025, 6, 1, 7);
 
 let stack: TestHost;
 let stores: Stores;
-let folder: string;
 let files: SampleFiles;
 
 beforeAll(async () => {
-  folder = await mkdtemp(join(tmpdir(), "streetcast-speed-"));
-  files = await writeSampleFiles(folder, { tripDays: 1, readingDays: 10, sensors: 4 });
-  stack = await startHost({ predictors: ["speed"] });
+  stack = await trainedSample();
+  files = stack.files;
   stores = stack.session.stores;
 });
 
-afterAll(async () => {
-  await stack?.stop();
-  await rm(folder, { recursive: true });
-});
+afterAll(() => stack?.stop());
 
 const eventually = <Value>(check: () => Promise<Value>) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
 const get = (path: string) => stack.get(path);
@@ -59,9 +53,12 @@ async function outputStream(): Promise<SpeedRecord[]> {
   return stack.host.state.streams.trafficPredictions.map(({ data }) => decodeRecord(data));
 }
 
+it("answers 404 before any file", async () => {
+  await using empty = await startHost({ predictors: ["speed"] });
+  expect((await empty.get(`/speeds/${SENSOR}`)).status).toBe(404);
+});
+
 it("answers from dropped files alone, with each sensor's place", async () => {
-  expect((await get(`/speeds/${SENSOR}`)).status).toBe(404);
-  await stack.json("drop", files.sensors, files.readings, "--wait");
   const { predictions, notice, data_through } = await answer(`/speeds/${SENSOR}`);
   expect([notice, data_through]).toEqual([null, "2025-06-30 23:55:00"]);
   expect(predictions.map((record) => (record.target_timestamp - CUT) / MINUTE)).toEqual([10, 25, 55]);
@@ -72,7 +69,7 @@ it("answers from dropped files alone, with each sensor's place", async () => {
 });
 
 it("streams the backtest's predictions to the output stream, the lake and the API", async () => {
-  const out = join(folder, "backtest.parquet");
+  const out = join(stack.home, "backtest.parquet");
   await stack.json("replay", files.replay.readings, "--speed", "max");
   await stack.json(
     "backtest",

@@ -1,9 +1,8 @@
-import { join } from "node:path";
 import { expect, it } from "vitest";
 import { parseSettings } from "../../core/config/settings.ts";
 import { estimate } from "../../lib/cost/estimate.ts";
 import { takeInventory } from "../../lib/cost/inventory.ts";
-import { run } from "../e2e/stack.ts";
+import { commandsWith } from "../harness/commands.ts";
 import "./synth.ts";
 
 const NOTHING = {
@@ -51,12 +50,7 @@ it("counts each metric that an alarm watches, and every alarm", () => {
 });
 
 it("costs at most 60 dollars at the command's default load", async () => {
-  const { stdout } = await run(process.execPath, [
-    join(import.meta.dirname, "../../bin/streetcast.ts"),
-    "cost",
-    "--json",
-  ]);
-  const { load, loaded } = JSON.parse(stdout);
+  const { load, loaded } = await commandsWith().json("cost");
   expect(load).toMatchObject({
     sensors: 200,
     trips_per_month: 3_500_000,

@@ -1,8 +1,7 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { App } from "aws-cdk-lib";
-import { afterAll } from "vitest";
 import { parseSettings } from "../../core/config/settings.ts";
 import { addStacks } from "../../lib/stacks.ts";
 import { TARGETS } from "../../lib/target.ts";
@@ -11,7 +10,6 @@ import { TARGETS } from "../../lib/target.ts";
 process.env.CDK_VALIDATION = "false";
 
 const folder = mkdtempSync(join(tmpdir(), "streetcast-synth-"));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 export function newApp() {
   return new App({ outdir: mkdtempSync(join(folder, "app-")), context: { "aws:cdk:disable-asset-staging": true } });

@@ -1,18 +1,14 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
 import { review } from "../../../core/inference/review.ts";
 import { readFile } from "../../../core/intake/read-file.ts";
 import { openDuck } from "../../../core/stores/duck.ts";
 
-export const duck = await openDuck();
+// Every test file of a worker shares these, and they go with the run.
+export const duck = await openDuck({ isSmall: true });
 const folder = mkdtempSync(join(tmpdir(), "intake-"));
-afterAll(async () => {
-  await duck[Symbol.asyncDispose]();
-  rmSync(folder, { recursive: true });
-});
 
 let written = 0;
 export const scratchPath = (name = "file") => join(folder, `${written++}-${name}`);

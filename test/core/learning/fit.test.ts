@@ -1,15 +1,15 @@
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { startLocalFitter } from "../../../cli/fitter.ts";
+import { describe, expect, it, vi } from "vitest";
 import { estimate } from "../../../core/learning/estimate.ts";
 import { featureOf, joinExamples, matrixFor } from "../../../core/learning/examples.ts";
 import { fitFiles } from "../../../core/learning/fit-files.ts";
 import { fitTargetModel } from "../../../core/learning/fit-target.ts";
-import { type Fitter, startFitter } from "../../../core/learning/fitter.ts";
+import { startFitter } from "../../../core/learning/fitter.ts";
 import { openGraph } from "../../../core/learning/runtime.ts";
 import { reliabilityOf, scoresOf } from "../../../core/learning/scores.ts";
 import { warmFit } from "../../../core/learning/warm-start.ts";
 import { trainerPython } from "../../../localstack/python.ts";
+import { freshFitter as fitter } from "../../harness/fitter.ts";
 import { NAMES, toyExamples, toyTargetModel } from "./toy.ts";
 
 const LIGHTGBM = {
@@ -26,12 +26,6 @@ const NETWORK = {
   family: "network",
   parameters: { members: 2, sizes: [32, 16], epochs: 150, rate: 0.01, decay: 0.07, waved: [1] },
 };
-
-let fitter: Fitter;
-beforeAll(async () => {
-  fitter = await startLocalFitter();
-});
-afterAll(() => fitter[Symbol.asyncDispose]());
 
 describe.each([LIGHTGBM, CATBOOST, FOREST, LINEAR, NETWORK])("$family", (candidate) => {
   it("exports what it learnt, absent values and all, and the same again", async () => {

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { folderStack } from "../../../bench/harness/folder-stack.ts";
 import { parseSettings } from "../../../core/config/settings.ts";
+import { Host } from "../../../core/local/host.ts";
 import { openHistory } from "../../../core/panel/open.ts";
 import { keepStreamedReadings, keepStreamedTrips } from "../../../core/panel/streamed.ts";
 import { sweepPanel } from "../../../core/panel/sweep.ts";
@@ -50,7 +50,7 @@ const lineOf = (each) =>
 export function feed(given = {}, dataset = "green") {
   const folder = mkdtempSync(join(tmpdir(), "streetcast-feed-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  const services = folderStack(folder, parseSettings(given));
+  const { services, state } = new Host(folder, { settings: parseSettings(given) });
   const { stores, settings } = services;
   let files = 0;
 
@@ -68,6 +68,7 @@ export function feed(given = {}, dataset = "green") {
   }
   return {
     ...services,
+    state,
     update,
     open,
     dropText,
@@ -77,7 +78,7 @@ export function feed(given = {}, dataset = "green") {
       await ingest(key, services);
     },
     async stream(...batches) {
-      await using duck = await openDuck();
+      await using duck = await openDuck({ isSmall: true });
       for (const batch of batches.filter(({ length }) => length > 0))
         await ("sensorId" in batch[0] ? keepStreamedReadings : keepStreamedTrips)(services, duck, batch);
     },

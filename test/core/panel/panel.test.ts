@@ -199,7 +199,7 @@ describe("a change", () => {
       for (const month of months) await panelStep(month, fed);
       left = months.length > 0;
     }
-    expect(fed.state.jobs).toContainEqual({ job: "refresh", dataset: "green" });
+    expect(fed.state.queues.jobsQueue).toContainEqual({ job: "refresh", dataset: "green" });
   });
 
   it("of many months is left to the workflow, which fans out over them", async () => {
@@ -213,7 +213,7 @@ describe("a change", () => {
     expect(months).toHaveLength(6);
     await Promise.all(months.map((month) => panelStep(month, fed)));
     expect(await panelStep(step, fed)).toEqual({ count: 0, months: [] });
-    expect(fed.state.jobs).toContainEqual({ job: "refresh", dataset: "green" });
+    expect(fed.state.queues.jobsQueue).toContainEqual({ job: "refresh", dataset: "green" });
     expect([await fed.complete(), await pickupsIn(fed)]).toEqual([
       ["01-01 00:00 to 06-20 00:00"],
       countedPlainly(trips),

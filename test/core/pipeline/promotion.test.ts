@@ -3,10 +3,10 @@ import { mkdtempDisposableSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { folderStack } from "../../../bench/harness/folder-stack.ts";
 import { createRouter } from "../../../core/api/router.ts";
 import { allRoutes } from "../../../core/api/routes/index.ts";
 import { parseSettings } from "../../../core/config/settings.ts";
+import { Host } from "../../../core/local/host.ts";
 import { ingest } from "../../../core/pipeline/ingest.ts";
 import { runJob } from "../../../core/pipeline/jobs.ts";
 import { planTraining } from "../../../core/pipeline/plan.ts";
@@ -23,16 +23,17 @@ const scratch = mkdtempDisposableSync(join(tmpdir(), "streetcast-test-"));
 afterAll(() => scratch.remove());
 
 function watchedStack(state?) {
-  const services = folderStack(scratch.path, parseSettings({ predictors: ["demand"] }), state);
+  const host = new Host(scratch.path, { settings: parseSettings({ predictors: ["demand"] }) }, state);
+  const { services } = host;
   const { stores } = services;
-  Object.assign(stores, { tokens: { read: async () => ({ default: "token" }) } });
   const answer = createRouter(allRoutes(services.settings), services);
   const get = async (path: string) => {
-    const headers = { authorization: "Bearer token" };
+    const headers = { authorization: `Bearer ${host.state.tokens.default}` };
     return (await answer({ method: "GET", segments: [path], query: { dataset: ID.dataset }, headers })).body;
   };
   const watched = {
     services,
+    state: host.state,
     writesToLive: Infinity,
     /** Each pair of the version that was named and the one that answered, in the order seen. */
     seen: [],
@@ -65,8 +66,7 @@ const version = (count: number) => expect.stringMatching(`-${count}$`);
 async function train(): Promise<void> {
   await requestTraining(stores, ID.dataset, [ID.predictor], { force: true });
   const step = { ...ID, run: (await readRun(stores.catalog, ID.dataset)).run };
-  services.state.catalog.run[ID.dataset].asked_at = 0;
-  await settleRun(step, services);
+  await settleRun(step, services, 0);
   await planTraining(step, services);
   await publishStep({ ...step, first: true }, services);
   await registerAndGate(step, services);
@@ -78,7 +78,7 @@ it("answers from the very version that is named, through first answers, the gate
   const rows = Array.from({ length: 48 }, (_, at) => `${formatTime(Date.UTC(2024, 0, 8) + at * HOUR)},dock,${20 + at}`);
   writeFileSync(join(scratch.path, "counts.csv"), ["timestamp,zone_id,demand", ...rows].join("\n"));
   await stores.drop.upload("dataset=town/counts.csv", join(scratch.path, "counts.csv"));
-  await ingest("dataset=town/counts.csv", services);
+  await ingest(stack.state.queues.ingestQueue.pop().detail.object.key, services);
   await train();
   await train();
   await rollBack(stores, ID, undefined, BY_HAND);
@@ -91,8 +91,8 @@ it("answers from the very version that is named, through first answers, the gate
 it("makes a move once, and keeps one snapshot, whichever write its publisher dies after", async () => {
   let writes = 0;
   for (let died = true; died; ) {
-    const copy = watchedStack(structuredClone(services.state));
-    const { stores, state } = copy.services;
+    const copy = watchedStack(structuredClone(stack.state));
+    const { stores } = copy.services;
     const before = (await readAliases(stores.catalog, ID)).moves.at(-1).number;
     await rollBack(stores, ID, undefined, BY_HAND);
     copy.writesToLive = ++writes;
@@ -101,15 +101,15 @@ it("makes a move once, and keeps one snapshot, whichever write its publisher die
     if (died) await copy.publish();
     expect(copy.seen).toEqual([3, 2].map((count) => [version(count), version(count)]));
     expect((await readAliases(stores.catalog, ID)).moves.at(-1).number).toBe(before + 1);
-    expect(Object.keys(state.predictions["demand#town"])).toEqual([version(2)]);
-    expect(state.predictions.snapshots.newest.switching).toEqual([]);
+    expect(Object.keys(copy.state.predictions["demand#town"])).toEqual([version(2)]);
+    expect(copy.state.predictions.snapshots.newest.switching).toEqual([]);
   }
   expect(writes).toBeGreaterThan(10);
 });
 
 it("leaves prod where it is if the version cannot be loaded by then", async () => {
   const { prod, earlier } = await readAliases(stores.catalog, ID);
-  const copy = watchedStack(structuredClone(services.state));
+  const copy = watchedStack(structuredClone(stack.state));
   await rollBack(copy.services.stores, ID, undefined, BY_HAND);
   const folder = `town/models/demand/${earlier[0]}/`;
   await stores.lake.remove((await stores.lake.list(folder)).map(({ key }) => key));

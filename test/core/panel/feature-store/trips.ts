@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { folderStack } from "../../../../bench/harness/folder-stack.ts";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
+import { Host } from "../../../../core/local/host.ts";
 import type { IdentifiedTrip } from "../../../../core/panel/feature-store/online-stream.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { openHistory } from "../../../../core/panel/open.ts";
@@ -74,13 +74,13 @@ export async function historyOf(
   given?: SettingsInput,
 ): Promise<History & { lake: Lake }> {
   const folder = await mkdtemp(join(tmpdir(), "streetcast-trips-"));
-  const services = folderStack(folder, parseSettings(given));
+  const { services } = new Host(folder, { settings: parseSettings(given) });
   const { stores, settings } = services;
   for (const [number, trips] of files.entries()) {
     await stores.drop.put(`trips-${number}.csv`, csvOf(trips));
     await ingest(`trips-${number}.csv`, services);
   }
-  await using duck = await openDuck();
+  await using duck = await openDuck({ isSmall: true });
   await keepStreamedTrips(
     services,
     duck,

@@ -5,12 +5,12 @@ import { onTestFinished } from "vitest";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
 import type { Model } from "../../../../core/learning/model.ts";
-import { historyOfFiles } from "../../../../core/local/files.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { DEMAND, demand as predictor } from "../../../../core/predictors/demand/index.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { refreshOf } from "../../../../core/series/publish.ts";
 import { formatTime, HOUR, parseLocal } from "../../../../core/time/clock.ts";
+import { sharedHistory } from "../../../harness/lakes.ts";
 
 export const at = parseLocal;
 export const ZONES = [2, 3, 4, 5, 7, 9, 40];
@@ -44,7 +44,7 @@ export async function historyOf(paths: string[], before?: number, settings: Sett
     zones,
     ["LocationID,Borough,Zone,service_zone", ...ZONES.map((id) => `${id},Queens,Zone ${id},Boro Zone`)].join("\n"),
   );
-  const history = await historyOfFiles(
+  const history = await sharedHistory(
     [zones, ...paths],
     parseSettings(settings),
     before === undefined ? {} : { before },

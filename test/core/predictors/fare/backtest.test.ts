@@ -1,24 +1,24 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { startLocalFitter } from "../../../../cli/fitter.ts";
 import { parseSettings } from "../../../../core/config/settings.ts";
 import { backtest } from "../../../../core/local/backtest.ts";
 import { fare } from "../../../../core/predictors/fare/index.ts";
 import { backtestRows } from "../../../../core/predictors/fare/records.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
 import { DAY } from "../../../../core/time/clock.ts";
+import { startWarmFitter } from "../../../harness/fitter.ts";
 import { csvOf } from "../../panel/feature-store/trips.ts";
 import { START, townTrips } from "./town.ts";
 
-const duck = await openDuck();
+const duck = await openDuck({ isSmall: true });
 afterAll(() => duck[Symbol.asyncDispose]());
 
 async function backtestOf(trips: Parameters<typeof csvOf>[0], days: number) {
   const path = join(duck.folder, "trips.csv");
   await writeFile(path, csvOf(trips));
   const request = { predictor: fare, paths: [path], from: START + days * DAY, settings: parseSettings() };
-  await using result = await backtest({ ...request, startFitter: startLocalFitter });
+  await using result = await backtest({ ...request, startFitter: startWarmFitter });
   return {
     notice: result.model.notice,
     rows: [...backtestRows(result.predicted)] as Record<string, number & string>[],

@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { startLocalFitter } from "../../../../cli/fitter.ts";
 import { parseSettings } from "../../../../core/config/settings.ts";
 import type { Model } from "../../../../core/learning/model.ts";
 import { type Backtest, backtest } from "../../../../core/local/backtest.ts";
@@ -8,6 +7,7 @@ import { forecast } from "../../../../core/predictors/forecast/index.ts";
 import { seededChance } from "../../../../core/sample/chance.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { DAY } from "../../../../core/time/clock.ts";
+import { startWarmFitter } from "../../../harness/fitter.ts";
 import { type Counts, publishedBy, START, town } from "./town.ts";
 
 const { file, trips } = town();
@@ -18,7 +18,7 @@ const run = (paths: string[], day: number) =>
     paths,
     from: START + day * DAY,
     settings,
-    startFitter: startLocalFitter,
+    startFitter: startWarmFitter,
     concurrency: 1,
   });
 const modelOf = ({ model }: Backtest) => model as Model<Layout>;

@@ -1,14 +1,14 @@
 import { describe, expect, it } from "vitest";
 import { parseSettings } from "../../../../core/config/settings.ts";
 import { type Examples, featureOf } from "../../../../core/learning/examples.ts";
-import { historyOfFiles } from "../../../../core/local/files.ts";
 import { FORECAST, forecast } from "../../../../core/predictors/forecast/index.ts";
 import { refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, WEEK } from "../../../../core/time/clock.ts";
+import { sharedHistory } from "../../../harness/lakes.ts";
 import { type Counts, START, town } from "./town.ts";
 
 const { file, trips } = town();
-const open = (...paths: string[]) => historyOfFiles(paths, parseSettings());
+const open = (...paths: string[]) => sharedHistory(paths, parseSettings());
 const at = (day: number) => START + day * DAY;
 
 async function examplesOf(
@@ -103,7 +103,7 @@ it("has, at every horizon, the examples that were served when the data ended at 
   const settings = parseSettings({ forecast: { horizonDays: 70 } });
   const table = file(["LocationID,Borough,Zone", "74,Queens,Docks", "65,Queens,Market"]);
   const paths = [table, trips(0, 140, (day) => ({ 74: 20 + day + (day % 7), 65: 30 + (day % 5) }))];
-  await using whole = await historyOfFiles(paths, settings);
+  await using whole = await sharedHistory(paths, settings);
   const statistics = await forecast.fitStatistics(whole, at(126));
   const seen = ({ features, baseline, offset, time }: Examples, row: number, width = features.length / time.length) => [
     ...features.subarray(row * width, (row + 1) * width),
@@ -115,7 +115,7 @@ it("has, at every horizon, the examples that were served when the data ended at 
     const span = { from: at(126), to: at(140) };
     const scored = await forecast.examples(whole, { targetModel, statistics, span, purpose: "score" });
     const row = scored.count - 1;
-    await using then = await historyOfFiles(paths, settings, { before: at(140 - scored.horizon[row]!) });
+    await using then = await sharedHistory(paths, settings, { before: at(140 - scored.horizon[row]!) });
     const predict = async () => ({}) as never;
     const { predicted } = (await refreshOf(FORECAST, then, { statistics, predict } as never))!;
     const served = predicted.find((each) => each.targetModel.name === targetModel.name)!.examples;

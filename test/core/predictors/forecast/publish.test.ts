@@ -4,13 +4,13 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { parseSettings, type SettingsInput } from "../../../../core/config/settings.ts";
 import { baselineTargetModel, estimate } from "../../../../core/learning/estimate.ts";
 import type { Model } from "../../../../core/learning/model.ts";
-import { historyOfFiles } from "../../../../core/local/files.ts";
 import type { History } from "../../../../core/panel/history.ts";
 import { forecast } from "../../../../core/predictors/forecast/index.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
 import { memoryTable } from "../../../../core/stores/memory-table.ts";
 import { DAY } from "../../../../core/time/clock.ts";
+import { sharedHistory } from "../../../harness/lakes.ts";
 import { answering } from "../../series/answering.ts";
 import { type Counts, dateOf, OWN_COLUMNS, publishedBy, START, town } from "./town.ts";
 
@@ -31,7 +31,7 @@ async function uncorrected(history: History, version = "v20240101-1"): Promise<M
 }
 
 async function weekOf(paths: string[], settings: SettingsInput = {}) {
-  await using history = await historyOfFiles(paths, parseSettings(settings));
+  await using history = await sharedHistory(paths, parseSettings(settings));
   return await publishedBy(await uncorrected(history), history);
 }
 
@@ -112,8 +112,8 @@ describe("the coming week", () => {
 describe("the lake", () => {
   it("keeps every forecast, serves the newest as latest, and gives back what was served for a span", async () => {
     const lake = folderLake(join(folder, "lake"));
-    await using early = await historyOfFiles([trips(0, 42, steady)], parseSettings());
-    await using late = await historyOfFiles([trips(0, 45, steady)], parseSettings());
+    await using early = await sharedHistory([trips(0, 42, steady)], parseSettings());
+    await using late = await sharedHistory([trips(0, 45, steady)], parseSettings());
     for (const [history, version] of [
       [early, "v20240101-1"],
       [late, "v20240101-1"],
@@ -154,7 +154,7 @@ describe("the lake", () => {
 
 it("is published again when a day is completed, and not for the hours of one that is not", async () => {
   const markOf = async (before: number) => {
-    await using history = await historyOfFiles([month], parseSettings(), { before: START + before * DAY });
+    await using history = await sharedHistory([month], parseSettings(), { before: START + before * DAY });
     return await forecast.publishedFrom!(history);
   };
   const month = trips(0, 44, steady);
@@ -168,7 +168,7 @@ describe("a horizon of 120 days", () => {
   const weekly: Counts = (day) => ({ 74: day % 7 < 5 ? 100 : 50, 65: 40 });
 
   beforeAll(async () => {
-    await using history = await historyOfFiles([trips(0, 70, weekly)], long);
+    await using history = await sharedHistory([trips(0, 70, weekly)], long);
     const stores = { lake: folderLake(join(folder, "long")), ...tables };
     await forecast.publish!(history, await uncorrected(history), { stores } as never);
   });
@@ -214,7 +214,7 @@ describe("a horizon of 120 days", () => {
   });
 
   it("is not served by a version that was fitted for a week", async () => {
-    await using history = await historyOfFiles([trips(0, 42, steady)], long);
+    await using history = await sharedHistory([trips(0, 42, steady)], long);
     const fitted = await uncorrected(history);
     const model = { ...fitted, statistics: { ...fitted.statistics, horizon: 7 } };
     expect((await publishedBy(model, history)).summary.times).toHaveLength(7);

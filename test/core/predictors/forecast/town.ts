@@ -11,6 +11,7 @@ import { FORECAST } from "../../../../core/predictors/forecast/index.ts";
 import type { Layout } from "../../../../core/series/layout.ts";
 import { issueOf, refreshOf } from "../../../../core/series/publish.ts";
 import { DAY, formatTime, MINUTE } from "../../../../core/time/clock.ts";
+import { digest } from "../../../../layers/cache.ts";
 
 /** A Monday, with no public holiday in the twelve weeks after it. */
 export const START = Date.UTC(2024, 2, 4);
@@ -40,10 +41,11 @@ export type Counts = (day: number) => Record<string, number>;
 export function town() {
   const folder = mkdtempSync(join(tmpdir(), "streetcast-town-"));
   afterAll(() => rm(folder, { recursive: true, force: true }));
-  let made = 0;
   const file = (lines: string[]) => {
-    const path = join(folder, `file${made++}.csv`);
-    writeFileSync(path, `${lines.join("\n")}\n`);
+    const text = `${lines.join("\n")}\n`;
+    // Named by its text, so that tests with the same trips can share a lake.
+    const path = join(folder, `file-${digest(text)}.csv`);
+    writeFileSync(path, text);
     return path;
   };
   /** Each place's trips are evenly spaced through the day. All go 3 miles in 15 minutes, and pay 20 in all. */

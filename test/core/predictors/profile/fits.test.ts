@@ -1,12 +1,10 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { startLocalFitter } from "../../../../cli/fitter.ts";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { parseSettings } from "../../../../core/config/settings.ts";
 import { loadModel } from "../../../../core/learning/bundle.ts";
 import { fitPart } from "../../../../core/learning/fit-part.ts";
-import type { Fitter } from "../../../../core/learning/fitter.ts";
 import { lakeOfFiles } from "../../../../core/local/files.ts";
 import { openHistory } from "../../../../core/panel/open.ts";
 import { fitBatch, fitWaitingBatches } from "../../../../core/predictors/profile/batch-fit.ts";
@@ -16,17 +14,12 @@ import { standardiser } from "../../../../core/predictors/profile/features.ts";
 import { profile } from "../../../../core/predictors/profile/index.ts";
 import { splitRows } from "../../../../core/predictors/profile/split.ts";
 import { TARGET_MODEL, validationOf } from "../../../../core/predictors/profile/target-models.ts";
+import { warmFitter as fitter } from "../../../harness/fitter.ts";
 import { generatedRows, groupedByHand, isKept, type ProfileRow, writeProfile } from "./profile-files.ts";
 
 const log = { info() {}, warn() {} };
 const numbers = (count: number) => Array.from({ length: count }, (_, at) => at);
 const sum = (values) => [...values].reduce((total, value) => total + value, 0);
-
-let fitter: Fitter;
-beforeAll(async () => {
-  fitter = await startLocalFitter();
-});
-afterAll(() => fitter[Symbol.asyncDispose]());
 
 async function feedOf(contents: ProfileRow[][]) {
   const stack = new AsyncDisposableStack();

@@ -1,15 +1,15 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { startLocalFitter } from "../../../../cli/fitter.ts";
 import { featureOf, filterExamples } from "../../../../core/learning/examples.ts";
 import { scoresOf } from "../../../../core/learning/scores.ts";
 import { backtest } from "../../../../core/local/backtest.ts";
-import { historyOfFiles } from "../../../../core/local/files.ts";
 import { speed } from "../../../../core/predictors/speed/index.ts";
 import { openDuck } from "../../../../core/stores/duck.ts";
 import { folderLake } from "../../../../core/stores/folder-lake.ts";
 import { DAY, formatTime, HOUR, MINUTE } from "../../../../core/time/clock.ts";
+import { startWarmFitter } from "../../../harness/fitter.ts";
+import { sharedHistory } from "../../../harness/lakes.ts";
 import { scratchFolder, wobble } from "../demand/counts.ts";
 import { fragileStack } from "./fragile-stack.ts";
 import { commute, csvOf, START, sensitiveModel, settingsWith } from "./roads.ts";
@@ -39,7 +39,7 @@ async function examplesAfterTheCut(history, statistics) {
 
 it("slows the speeds of hours that are forecast wet, since validation finds that it helps", async () => {
   const paths = await filesWith();
-  await using result = await backtest({ predictor: speed, paths, from: CUT, settings, startFitter: startLocalFitter });
+  await using result = await backtest({ predictor: speed, paths, from: CUT, settings, startFitter: startWarmFitter });
   expect(result.reports[0].chosen).toEqual({ lightgbm_covariates: 1 });
   // Unforeseen, 15 mph in one hour of five would cost 3 mph.
   expect(scoresOf(result.predicted, 0.95).mae).toBeLessThan(1.5);
@@ -49,7 +49,7 @@ it("gives the same features whatever is issued after the reading", async () => {
   const origin = CUT + 5 * HOUR + 30 * MINUTE;
   const exampleWith = async (changedAfter) => {
     const paths = await filesWith((hour, issued) => (issued > changedAfter ? 0.9 : rainAt(hour)));
-    await using history = await historyOfFiles(paths, settings);
+    await using history = await sharedHistory(paths, settings);
     const examples = await examplesAfterTheCut(history, await speed.fitStatistics(history, CUT));
     return filterExamples(examples, (row) => examples.time[row] === origin + HOUR);
   };
@@ -59,8 +59,8 @@ it("gives the same features whatever is issued after the reading", async () => {
 
 it("predicts from a streamed reading with the covariates that a backtest gives it", async () => {
   const paths = await filesWith();
-  await using then = await historyOfFiles(paths, settings, { before: CUT });
-  await using whole = await historyOfFiles(paths, settings);
+  await using then = await sharedHistory(paths, settings, { before: CUT });
+  await using whole = await sharedHistory(paths, settings);
   await using duck = await openDuck();
   const [stack, model] = [fragileStack(duck), sensitiveModel("v1", await speed.fitStatistics(then, CUT))];
   stack.serving = model;

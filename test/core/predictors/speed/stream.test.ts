@@ -10,7 +10,7 @@ import { DAY, MINUTE } from "../../../../core/time/clock.ts";
 import { fragileStack } from "./fragile-stack.ts";
 import { commute, historyOf, reading, START, sensitiveModel } from "./roads.ts";
 
-const duck = await openDuck();
+const duck = await openDuck({ isSmall: true });
 afterAll(() => duck[Symbol.asyncDispose]());
 
 const YEARS = 8 * 365 * 24 * 60;

@@ -6,8 +6,10 @@ import { parseSettings } from "../../../core/config/settings.ts";
 import { ask } from "../../../core/local/ask.ts";
 import { Host } from "../../../core/local/host.ts";
 import { datasetRecords } from "../../../core/migrations/dataset-records.ts";
+import { listFiles, sourcesOf } from "../../../core/panel/catalog.ts";
 import { withHistory } from "../../../core/panel/update.ts";
 import { applySettings } from "../../../core/pipeline/apply-settings.ts";
+import { seededChance } from "../../../core/sample/chance.ts";
 import { startHost } from "../../harness/host.ts";
 
 const trips = (...rows) => ["pickup_time,pickup_place,fare", ...rows].join("\n");
@@ -207,6 +209,28 @@ describe("the record", () => {
     await fresh.drop({ b: ZONES });
     expect(await lived.record()).toEqual(await fresh.record());
     expect((await lived.record()).places).toEqual({ value: "tlc", ...from("b") });
+  });
+
+  it("agrees with the files that count, after any drops, replacements and deletions", async () => {
+    const { drop, remove, record, host } = town();
+    const inKm = "pickup_time,pickup_place,distance_km\n2024-01-27 08:00,Pier,3";
+    const texts = [DAY_FIRST, EITHER_ORDER, ZONES, SPEEDS, trips(), inKm, inKm.replace("_km", "")];
+    const [names, { uniform }] = [["a", "b", "c", "d"], seededChance(22)];
+    const pick = (among) => among[Math.floor(uniform() * among.length)];
+    for (let step = 0; step < 8; step++) {
+      if (uniform() < 0.35) await remove(pick(names));
+      else await drop({ [pick(names)]: pick(texts), [pick(names)]: pick(texts) });
+      const sources = sourcesOf(await listFiles(host.services.stores.catalog));
+      const counted = sources.filter(({ rows_kept }) => rows_kept > 0);
+      const found = await record();
+      expect(found !== undefined, `step ${step}`).toBe(sources.length > 0);
+      for (const { kind, places, time_zone } of counted) {
+        const recorded = [found.kinds.map(({ value }) => value), found.places?.value ?? null, found.time_zone.value];
+        expect(recorded, `step ${step}`).toEqual([[kind], places, time_zone]);
+      }
+      const named = JSON.stringify(found ?? {}).match(/dataset=town[^"]+/g) ?? [];
+      expect(sources.map((source) => source.key)).toEqual(expect.arrayContaining(named));
+    }
   });
 
   it("follows the settings both ways, and the history follows it", async () => {

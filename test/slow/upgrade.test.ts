@@ -23,14 +23,24 @@ const TRIPS_ZONE = { fce2db4: "America/New_York", "15c3dd1": "America/Chicago" }
 const jsonOf = (key: string, bytes: Uint8Array) =>
   JSON.parse(String(key.endsWith(".gz") ? gunzipSync(bytes) : Buffer.from(bytes)));
 
-/** Without the pages that a dead writer left, which their pointer lists for the next publication to remove. */
-function stateOf({ host }: TestHost) {
-  async function items(table: string) {
-    const all = Object.values(host.state[table]).flatMap(Object.values);
-    const left = all.flatMap(({ stale }) => stale ?? []);
-    return all.flatMap(({ stale: _, ...item }) => (left.includes(item.pk) ? [] : item));
+/** The tables, the rows of the objects that are new or changed, and the keys of the others. */
+async function stateOf({ host }: TestHost, { store }: Fixture) {
+  const { stores } = host.services;
+  const released = new Map(store.objects.map(({ key, body }) => [key, body]));
+  const [kept, changed] = [[], []];
+  for (const object of await stores.lake.list("")) {
+    const body = released.get(object.key);
+    if (body && (await stores.lake.get(object.key))!.equals(body)) kept.push(object.key);
+    else changed.push(object);
   }
-  return pictureOf({ stores: host.services.stores, items, api: async () => {} }, []);
+  async function items(table: string) {
+    const stored = Object.values(host.state[table]).flatMap(Object.values);
+    // Pages that a dead writer left, which their pointer lists for the next publication to remove.
+    const left = stored.flatMap(({ stale }) => stale ?? []);
+    return stored.flatMap(({ stale: _, ...item }) => (left.includes(item.pk) ? [] : item));
+  }
+  const lake = { ...stores.lake, list: async () => changed };
+  return { ...(await pictureOf({ stores: { ...stores, lake }, items, api: async () => {} }, [])), kept };
 }
 
 describe.each(RELEASES)("a store that %s wrote", (release) => {
@@ -77,7 +87,10 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
     for (const { bucket, key, body } of fixture.store.objects) {
       const now = await home.host.services.stores[bucket].get(key);
       expect(now, key).toBeDefined();
-      if (/\/models\//.test(key) && !now.equals(body)) expect(jsonOf(key, now), key).toMatchObject(jsonOf(key, body));
+      if (!key.includes("/models/") || now.equals(body)) continue;
+      // No release looks at a version record's format, as they do at a bundle's.
+      const anyFormat = key.endsWith("/version.json") && { format: expect.any(Number) };
+      expect(jsonOf(key, now), key).toMatchObject({ ...jsonOf(key, body), ...anyFormat });
     }
   });
 
@@ -89,7 +102,7 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
 
   it("gives them still once the old forms are gone, in the same time zones", async () => {
     await finishUpgrade(home.host.services);
-    upgraded = await stateOf(home);
+    upgraded = await stateOf(home, fixture);
     await expectAnswers(home, fixture, storedAnswers(fixture));
     const zones = (await get("/datasets")).datasets.map(({ dataset, time_zone }) => [dataset, time_zone]);
     expect(Object.fromEntries(zones)).toMatchObject({
@@ -118,7 +131,7 @@ describe.each(RELEASES)("a store that %s wrote", (release) => {
       }
     }
     expect(deaths).toBeGreaterThan(20);
-    expect(differences({ store: await stateOf(dying) }, { store: upgraded })).toEqual([]);
+    expect(differences({ store: await stateOf(dying, fixture) }, { store: upgraded })).toEqual([]);
     await expectAnswers(dying, fixture, storedAnswers(fixture));
   });
 

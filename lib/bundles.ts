@@ -5,19 +5,29 @@ import { cachedSync, digest, forgetUnused } from "../layers/cache.ts";
 import { LAYER_NAMES, LAYERS, type LayerName } from "../layers/native.ts";
 import { writeDashboardPage } from "./dashboard-page.ts";
 import { FUNCTION_NAMES } from "./function-table.ts";
-import { codeDigest, withModules } from "./modules.ts";
+import { addingModules, codeDigest } from "./modules.ts";
 import { modulePath, ROOT, sourceDigest } from "./sources.ts";
 
 // Bundled CommonJS packages call require for Node's own modules, and an ES module has none.
 const BANNER = `import { createRequire as createRequireForBundle } from "node:module";
 const require = createRequireForBundle(import.meta.url), requireFromLayer = require;`;
 
-function bundle(entryPoints: Record<string, string>, outdir: string): void {
+const importing = (name: string): string => `import(${JSON.stringify(modulePath(name))})`;
+
+// A function goes by its name, and not by a handler of its own: CloudFormation changes a handler and its code at different moments.
+const HANDLERS = `const { AWS_LAMBDA_FUNCTION_NAME: name, STREETCAST_STAGE: stage } = process.env;
+const handlers = { ${FUNCTION_NAMES.map((name) => `"${name}": () => ${importing(`functions/${name}`)}`).join(", ")} };
+export const { handler } = await handlers[name.replace("streetcast-" + stage + "-", "")]();`;
+
+function bundle(contents: string, outdir: string, name: string, splitting = false): void {
   buildSync({
-    entryPoints,
+    stdin: { contents, resolveDir: ROOT },
     outdir,
-    absWorkingDir: ROOT,
+    entryNames: name,
+    chunkNames: "[hash]",
     outExtension: { ".js": ".mjs" },
+    splitting,
+    absWorkingDir: ROOT,
     bundle: true,
     platform: "node",
     target: "node24",
@@ -35,14 +45,15 @@ function bundle(entryPoints: Record<string, string>, outdir: string): void {
   });
 }
 
-/** A cached folder with each function's code in a folder of its name, and the task's in trainer/. */
+/** A cached folder with one bundle for all functions in functions/, and the task's in trainer/. */
 export function bundlesFolder(modules: string[]): string {
   forgetUnused("code-");
   return cachedSync(`code-${codeDigest(modules)}`, (folder) => {
-    const handlers = FUNCTION_NAMES.map((name) => [`${name}/index`, modulePath(`functions/${name}`)]);
-    const entryPoints = { ...Object.fromEntries(handlers), "trainer/task": modulePath("trainer/task") };
-    bundle(withModules(entryPoints, modules), folder);
-    writeDashboardPage(join(folder, "dashboard"));
+    const adding = addingModules(modules);
+    // Split, a function parses only its own code. But a module that imports CommonJS late would lose its named exports.
+    bundle(adding + HANDLERS, join(folder, "functions"), "index", modules.length === 0);
+    bundle(`${adding}await ${importing("trainer/task")};`, join(folder, "trainer"), "task");
+    writeDashboardPage(join(folder, "functions"));
     for (const name of ["Dockerfile", "requirements.txt", "fit"]) {
       const filter = (path: string): boolean => !path.endsWith("__pycache__");
       cpSync(join(ROOT, "trainer", name), join(folder, "trainer", name), { recursive: true, filter });

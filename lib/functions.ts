@@ -61,7 +61,7 @@ function addFunction(
     functionName: physicalName(workshop.stage, name),
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.X86_64,
-    code: Code.fromAsset(join(workshop.bundles, name)),
+    code: Code.fromAsset(join(workshop.bundles, "functions")),
     handler: "index.handler",
     layers: spec.layers.map((layer) => layers[layer]),
     memorySize: spec.memoryMb,

@@ -7,14 +7,16 @@ import { signIn } from "../lib/account.ts";
 import { bundlesFolder, trainerFolder } from "../lib/bundles.ts";
 import { LOCAL_STAGE } from "../lib/stage.ts";
 import { TARGETS } from "../lib/target.ts";
-import { deployStacks } from "../lib/toolkit.ts";
 import { homePath, readRecord, updateRecord } from "./home.ts";
+import { deployTemplates } from "./templates.ts";
 
 const settings = (await json(process.stdin)) as Settings;
 const target = TARGETS[readRecord().target!];
 
 const account = await signIn(readRecord().endpoint);
-const outputs = await deployStacks({ stage: LOCAL_STAGE, settings, target }, account).catch((error) => {
+// Only the CDK's toolkit builds and publishes an image.
+const deploy = target.containers ? (await import("../lib/toolkit.ts")).deployStacks : deployTemplates;
+const outputs = await deploy({ stage: LOCAL_STAGE, settings, target }, account).catch((error) => {
   console.error(`\n${messageOf(error)}`);
   process.exit(1);
 });

@@ -13,6 +13,9 @@ import { readRecord } from "./home.ts";
 import { isRunning, killGroup } from "./processes.ts";
 import { runTask } from "./task.ts";
 
+// A task has stretches of work for one thread, in which one more task keeps the cores busy.
+const TASKS_AT_ONCE = availableParallelism() + 1;
+
 const ecs = new ECSClient();
 const running = new Set<string>();
 const { emulator, borrowed } = readRecord();
@@ -33,7 +36,7 @@ async function run(cluster: string, arn: string): Promise<void> {
 async function startWaitingTasks(cluster: string): Promise<void> {
   const { taskArns = [] } = await ecs.send(new ListTasksCommand({ cluster, desiredStatus: "RUNNING" }));
   for (const arn of taskArns) {
-    if (running.has(arn) || running.size >= availableParallelism()) continue;
+    if (running.has(arn) || running.size >= TASKS_AT_ONCE) continue;
     running.add(arn);
     run(cluster, arn)
       .catch(report)
@@ -54,7 +57,7 @@ async function look(): Promise<void> {
 }
 
 while (borrowed || isRunning(emulator)) {
-  await look().catch(report);
+  if (running.size < TASKS_AT_ONCE) await look().catch(report);
   await sleep(running.size > 0 ? 200 : 500);
 }
 // The emulator was killed. Its workers and these fits have no one left to answer to.

@@ -37,6 +37,8 @@ async function environmentOf(ecs: ECSClient, task: Task): Promise<NodeJS.Process
     AWS_SESSION_TOKEN: Credentials?.SessionToken,
     STREETCAST_PYTHON: await trainerPython(),
     TMPDIR: scratchFolder(),
+    // Beside the image, since the cache goes by a file's path.
+    NODE_COMPILE_CACHE: join(scratchFolder(), "compiled"),
   };
 }
 

@@ -92,7 +92,11 @@ async function deploy(settings: Settings, endpoint: string): Promise<void> {
 
 async function startRunner(endpoint: string): Promise<void> {
   mkdirSync(scratchFolder(), { recursive: true, mode: 0o700 });
-  const options = { log: homePath("logs", "trainer.log"), env: localEnvironment(endpoint), cwd: homeFolder() };
+  const options = {
+    log: homePath("logs", "trainer.log"),
+    env: { ...localEnvironment(endpoint), NODE_COMPILE_CACHE: compileCache() },
+    cwd: homeFolder(),
+  };
   updateRecord({ runner: await startDetached([process.execPath, modulePath("localstack/runner")], options) });
 }
 

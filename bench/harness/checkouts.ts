@@ -1,18 +1,19 @@
 import { execFile } from "node:child_process";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { cached } from "../../layers/cache.ts";
 
 const run = promisify(execFile);
 
 export const THIS_CHECKOUT = join(import.meta.dirname, "../..");
-export const FIRST_RELEASE = "fce2db4";
+const LAST_RELEASE = "15c3dd1";
 
-/** A checkout of the first release, from this one's history. Its first command installs its packages. */
-export async function firstRelease(): Promise<string> {
-  const folder = await cached(`release-${FIRST_RELEASE}`, async (folder) => {
+/** The checkout that STREETCAST_BENCH_AGAINST names, or else one of the last release, from this one's history. */
+export async function earlierCheckout(): Promise<string> {
+  if (process.env.STREETCAST_BENCH_AGAINST) return resolve(process.env.STREETCAST_BENCH_AGAINST);
+  const folder = await cached(`release-${LAST_RELEASE}`, async (folder) => {
     await run("git", ["clone", "--quiet", "--no-checkout", THIS_CHECKOUT, "checkout"], { cwd: folder });
-    await run("git", ["checkout", "--quiet", FIRST_RELEASE], { cwd: join(folder, "checkout") });
+    await run("git", ["checkout", "--quiet", LAST_RELEASE], { cwd: join(folder, "checkout") });
   });
   return join(folder, "checkout");
 }

@@ -5,8 +5,8 @@ import { InputError } from "../../core/errors.ts";
 import { readProgress } from "../../core/pipeline/progress.ts";
 import { enabledPredictors } from "../../core/predictors/index.ts";
 import { servedDatasets } from "../../core/registry/datasets.ts";
-import { type SampleFiles, writeSampleFiles } from "../../core/sample/sample-files.ts";
-import { homeFolder } from "../../localstack/home.ts";
+import { writeSampleFiles } from "../../core/sample/sample-files.ts";
+import { homeFolder, makeHome } from "../../localstack/home.ts";
 import { dropFiles, followDrop } from "../drop-files.ts";
 import { configureFor } from "../inference.ts";
 import { runCommand } from "../program.ts";
@@ -76,11 +76,14 @@ async function run(given: string[]): Promise<void> {
   // Before the stack starts, so that a mistyped name costs no time.
   let uploads = given.length > 0 ? uploadsFor(given, {}) : [];
   if (given.length > 0) await configureFor(uploads.map(({ path }) => shortPath(path)));
-  const session = sessionOn(await startLocalStack());
-  let sample: SampleFiles | undefined;
-  if (given.length === 0) {
+  makeHome();
+  const [stack, sample] = await Promise.all([
+    startLocalStack(),
+    given.length === 0 ? writeSampleFiles(join(homeFolder(), "sample")) : undefined,
+  ]);
+  const session = sessionOn(stack);
+  if (sample) {
     note("No files were given, so this uses generated sample data.");
-    sample = await writeSampleFiles(join(homeFolder(), "sample"));
     uploads = uploadsFor(sample.all, {});
   }
 

@@ -9,7 +9,7 @@ const ROWS_AT_ONCE = 4096;
 export async function openGraph(onnx: Uint8Array): Promise<Graph> {
   // ONNX Runtime reads this as it loads, which is why it is loaded here and nowhere else.
   process.env.ORT_DISABLE_TELEMETRY = "1";
-  const { InferenceSession, Tensor } = await import("onnxruntime-node");
+  const { InferenceSession, Tensor } = (await import("onnxruntime-node")).default;
   // One thread: a second would add up the trees in another order, and spins while it waits.
   const session = await InferenceSession.create(onnx, {
     intraOpNumThreads: 1,

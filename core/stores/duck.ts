@@ -45,6 +45,13 @@ function plain(value: unknown): unknown {
   return value instanceof Date ? value.getTime() : value;
 }
 
+/**
+ * Loaded on first use, so that a function with no DuckDB layer can still import core. In a split bundle, CommonJS has
+ * only its default export.
+ */
+export const duckApi = async (): Promise<typeof import("@duckdb/node-api")> =>
+  (await import("@duckdb/node-api")).default;
+
 /** Under these sizes, a statement is one thread's work. */
 export const SMALL = { fileBytes: 20 * 2 ** 20, dailyRows: 30_000 };
 
@@ -53,8 +60,7 @@ export const SMALL = { fileBytes: 20 * 2 ** 20, dailyRows: 30_000 };
  * takes two cores to do the work of one.
  */
 export async function openDuck({ memoryMb = 1024, isSmall = false } = {}): Promise<Duck> {
-  // Loaded on first use, so that a function with no DuckDB layer can still import core.
-  const { DuckDBInstance } = await import("@duckdb/node-api");
+  const { DuckDBInstance } = await duckApi();
   const folder = await mkdtemp(join(tmpdir(), "streetcast-"));
   const instance = await DuckDBInstance.create(":memory:", {
     home_directory: folder,

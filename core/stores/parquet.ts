@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import pMap from "p-map";
-import { type Columns, type Duck, sqlColumns, sqlName, sqlText } from "./duck.ts";
+import { type Columns, type Duck, duckApi, sqlColumns, sqlName, sqlText } from "./duck.ts";
 import type { Lake } from "./lake.ts";
 
 /** Every Parquet file says this in its metadata, as `streetcast_format`. */
@@ -18,7 +18,7 @@ export async function copyToParquet(duck: Duck, query: string, path: string): Pr
 
 /** Makes or replaces a table of `rows`. Give DATE and TIMESTAMP columns as milliseconds; undefined and NaN are null. */
 export async function tableOf(duck: Duck, name: string, columns: Columns, rows: Iterable<object>): Promise<void> {
-  const { DuckDBDateValue, DuckDBTimestampValue } = await import("@duckdb/node-api");
+  const { DuckDBDateValue, DuckDBTimestampValue } = await duckApi();
   await duck.run(`CREATE OR REPLACE TABLE ${sqlName(name)} (${sqlColumns(columns)})`);
   const appender = await duck.connection.createAppender(name);
   const appendAs: Record<string, (value: never) => void> = {

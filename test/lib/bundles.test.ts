@@ -7,12 +7,14 @@ import { RESOURCE_VARIABLES } from "../../core/stores/resources.ts";
 import { LAYERS, layerFolder } from "../../layers/native.ts";
 import { bundlesFolder, trainerFolder } from "../../lib/bundles.ts";
 import { FUNCTION_NAMES, FUNCTIONS } from "../../lib/function-table.ts";
+import { physicalName } from "../../lib/stage.ts";
 import { trainerPython } from "../../localstack/python.ts";
 import { layOutImage } from "../../localstack/task.ts";
 
 const HOST = `${process.platform}-${process.arch}`;
 const bundles = bundlesFolder([]);
 const folder = mkdtempSync(join(tmpdir(), "streetcast-bundles-"));
+cpSync(join(bundles, "functions"), join(folder, "functions"), { recursive: true });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 const filesIn = (root) =>
@@ -22,10 +24,13 @@ const filesIn = (root) =>
 const sizeOf = (root) => filesIn(root).reduce((sum, file) => sum + statSync(file).size, 0);
 
 /** Runs a module as Lambda would: layers on NODE_PATH alone, no HOME, and no leave to write. */
-function runAlone(script, layers) {
+function runAlone(script, layers, name = "") {
   const modules = layers.map((layer) => join(layerFolder(layer, HOST), "nodejs/node_modules"));
   const env = {
     ...Object.fromEntries(Object.values(RESOURCE_VARIABLES).map((name) => [name, "unused"])),
+    AWS_LAMBDA_FUNCTION_NAME: physicalName("a-stage", name),
+    STREETCAST_STAGE: "a-stage",
+    STREETCAST_TMP_SHARED: "1",
     NODE_PATH: modules.join(delimiter),
     AWS_REGION: "us-east-1",
     AWS_ENDPOINT_URL: "http://127.0.0.1:1",
@@ -45,16 +50,17 @@ it("has a row of the table for each file in functions/ that exports a handler", 
 
 it.each(FUNCTION_NAMES)("loads %s with only its layers, and fits Lambda's size limit", (name) => {
   const { layers } = FUNCTIONS[name];
-  cpSync(join(bundles, name), join(folder, name), { recursive: true });
   // Node.js 24 on Lambda refuses a handler that takes a callback.
-  const script = `const { handler } = await import("./${name}/index.mjs"); console.log(typeof handler, handler.length < 3)`;
-  expect(runAlone(script, layers)).toBe("function true");
-  const unzipped = [join(bundles, name), ...layers.map((layer) => layerFolder(layer))].map(sizeOf);
+  const script = `const { handler } = await import("./functions/index.mjs"); console.log(typeof handler, handler.length < 3)`;
+  expect(runAlone(script, layers, name)).toBe("function true");
+  const unzipped = [join(bundles, "functions"), ...layers.map((layer) => layerFolder(layer))].map(sizeOf);
   expect(unzipped.reduce((a, b) => a + b)).toBeLessThan(262_144_000);
 });
 
 it("reaches the layers through require, since an import would not look on NODE_PATH", () => {
-  const code = readFileSync(join(bundles, "gate", "index.mjs"), "utf8");
+  const code = filesIn(join(bundles, "functions"))
+    .map((file) => readFileSync(file, "utf8"))
+    .join("\n");
   for (const name of Object.values(LAYERS)) {
     expect(code).toContain(`requireFromLayer("${name}")`);
     expect(code).not.toMatch(new RegExp(`(import\\(|from )"${name}"`));

@@ -1,5 +1,5 @@
 import type { DuckDBValue } from "@duckdb/node-api";
-import type { Duck } from "../../stores/duck.ts";
+import { type Duck, duckApi } from "../../stores/duck.ts";
 
 type SqlType = "VARCHAR" | "DOUBLE";
 
@@ -15,7 +15,7 @@ export async function rowFunction<Values extends DuckDBValue[]>(
   gives: SqlType,
   compute: (...values: Values) => string | number | undefined,
 ): Promise<string> {
-  const api = await import("@duckdb/node-api");
+  const api = await duckApi();
   const name = `${PREFIX}${registered++}`;
   duck.connection.registerScalarFunction(
     api.DuckDBScalarFunction.create({

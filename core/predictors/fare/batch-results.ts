@@ -1,4 +1,4 @@
-import type { Duck } from "../../stores/duck.ts";
+import { type Duck, duckApi } from "../../stores/duck.ts";
 
 const COLUMNS = [
   "source_row",
@@ -23,7 +23,7 @@ export const blankResults = (rows: number): Results =>
 
 /** Gives the results as a relation, which holds until the next call. */
 export async function storeResults(duck: Duck, results: Results): Promise<string> {
-  const { DOUBLE, DuckDBDataChunk } = await import("@duckdb/node-api");
+  const { DOUBLE, DuckDBDataChunk } = await duckApi();
   await duck.run(`CREATE OR REPLACE TABLE batch_results (${COLUMNS.map((name) => `${name} DOUBLE`).join(", ")})`);
   const types = COLUMNS.map(() => DOUBLE);
   const appender = await duck.connection.createAppender("batch_results");

@@ -1,9 +1,8 @@
 // The one stack of `npm test`, for what the in-process host cannot show. Its parts run in this order.
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { sessionOn } from "../../cli/session.ts";
-import { fileOf } from "../core/intake/reading.ts";
 import { commandsWith } from "../harness/commands.ts";
 import { checkAccess } from "./deployed/access.ts";
 import { checkBuckets } from "./deployed/buckets.ts";
@@ -13,13 +12,9 @@ import { checkFirstDrop } from "./deployed/first-drop.ts";
 import { checkHome } from "./deployed/home.ts";
 import { startStack } from "./stack.ts";
 
-const ROOT = join(import.meta.dirname, "../..");
-// A copy outside the checkout, as a user's own would be, which a test can then change.
-const source = readFileSync(join(ROOT, "examples/dropoffs/index.ts"), "utf8").replace("../..", ROOT);
-const example = fileOf(source, "dropoffs.mts");
 const running = (...predictors: string[]) => ({
   predictors,
-  modules: [example],
+  modules: [join(import.meta.dirname, "../../examples/dropoffs/index.ts")],
   datasets: { lyon: LYON },
   speed: { horizonsMinutes: [15] },
   training: { settleSeconds: 1 },
@@ -28,9 +23,8 @@ const running = (...predictors: string[]) => ({
 const spawning = await startStack(running("forecast", "demand", "dropoffs", "speed"));
 afterAll(() => spawning.stop());
 const config = spawning.env.STREETCAST_CONFIG;
-const session = sessionOn(spawning);
 // Only the commands that look after the home need a process of their own.
-const stack = { ...spawning, ...commandsWith(config, { stack: spawning, stores: session.stores }) };
+const stack = { ...spawning, ...commandsWith(config, { stack: spawning, stores: sessionOn(spawning).stores }) };
 
 describe("a new stack", () => checkFirstDrop(stack));
 describe("its API", () => checkAccess(spawning));
@@ -38,12 +32,6 @@ describe("its API", () => checkAccess(spawning));
 describe("`up`", () => {
   it("does nothing when nothing has changed", async () => {
     expect(await spawning.streetcast("up")).toMatchObject({ code: 0, stderr: "" });
-  });
-
-  it("deploys again when a declared predictor's file changes", async () => {
-    writeFileSync(example, source.replace('"Drop-offs"', '"Arrivals"'));
-    await spawning.json("up");
-    expect((await session.api("/series")).predictors[0].title).toBe("Arrivals");
   });
 
   it("changes the predictors with no deployment", async () => {

@@ -1,14 +1,12 @@
 // The slow tests' own stack, started by the installed package, for what the in-process host cannot show. Its parts run
 // in this order, and each can also be run alone.
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { run } from "../e2e/stack.ts";
+import { afterAll, beforeAll, describe } from "vitest";
 import { checkCost } from "./deployed/cost.ts";
 import { checkDelivery } from "./deployed/delivery.ts";
 import { checkDoctor } from "./deployed/doctor.ts";
-import { BIN, empty, env, install, json, uninstall } from "./deployed/installed.ts";
+import { install, uninstall } from "./deployed/installed.ts";
 import { checkPackage, checkStages } from "./deployed/package.ts";
+import { checkRedeploys } from "./deployed/redeploy.ts";
 import { type Rig, startRig } from "./deployed/rig.ts";
 import { checkTraining } from "./deployed/training.ts";
 
@@ -26,12 +24,6 @@ describe("its stack, behind a proxy", () => {
   describe("training", () => checkTraining(rig));
   describe("delivery", () => checkDelivery(rig));
   describe("doctor", () => checkDoctor(rig));
-  it("deploys a setting that shapes the stacks", async () => {
-    await rig.reset();
-    writeFileSync(join(empty, "streetcast.config.json"), JSON.stringify({ streaming: { enabled: false } }));
-    onTestFinished(() => writeFileSync(join(empty, "streetcast.config.json"), "{}"));
-    expect(await run(BIN, ["up"], env, empty)).toMatchObject({ code: 0, stderr: "Deploying the stacks\n" });
-    expect((await json("status")).streams.traffic_events).toBeNull();
-  });
+  describe("`up`", () => checkRedeploys(rig));
 });
 describe("stages", checkStages);

@@ -28,7 +28,7 @@ export function checkFares(stack: TestStack): void {
     const [{ key }] = await stores.lake.list("zip/trips/");
     const whole = await stores.lake.get(key);
     await stores.lake.put(key, "not Parquet");
-    const outcome = await stack.streetcast("train", "fare", "--wait");
+    const outcome = await stack.streetcast("train", "fare", "--dataset", "zip", "--wait");
     await stores.lake.put(key, whole);
     expect(outcome).toMatchObject({
       code: 1,
@@ -47,9 +47,9 @@ export function checkFares(stack: TestStack): void {
       return (await reply.json()).predictions[0].model_version;
     };
     const first = await version();
-    await stack.json("train", "fare", "--wait");
+    await stack.json("train", "fare", "--dataset", "zip", "--wait");
     await expect.poll(version, SOON).not.toBe(first);
-    await stack.json("models", "rollback", "fare");
+    await stack.json("models", "rollback", "fare", "--dataset", "zip");
     await expect.poll(version, SOON).toBe(first);
     await expect.poll(() => stores.lake.list(`zip/${QUOTE_LOG.folder}/`), SOON).not.toEqual([]);
   });

@@ -42,7 +42,7 @@ export function checkFiles(stack: TestStack): void {
   });
 
   it("takes a file back when it is deleted", async () => {
-    await sessionOn(stack).stores.drop.remove(["feed.csv.gz"]);
+    await sessionOn(stack).stores.drop.remove([(await recordOf("feed.csv.gz")).key]);
     await expect.poll(() => recordOf("feed.csv.gz"), SOON).toBeUndefined();
   });
 }

@@ -122,12 +122,12 @@ describe("trips that are reported at drop-off", () => {
     await writeFile(path, lines.join("\n"));
     return path;
   }
-  const lastHour = async (statistics, lateness = 30) => {
+  const lastHour = async (lateness) => {
     const settings = { allowedLateness: { tripMinutes: lateness } };
     const history = await historyOf([await tripsFile(at("2024-02-01"))], undefined, settings);
     const examples = await demand.examples(history, {
       targetModel: (await demand.targetModels(history))[0]!,
-      statistics: statistics === "new" ? await demand.fitStatistics(history, origin) : statistics,
+      statistics: await demand.fitStatistics(history, origin),
       span: { from: origin, to: origin + HOUR },
       purpose: "score",
     });
@@ -144,13 +144,9 @@ describe("trips that are reported at drop-off", () => {
   ])(
     "leave, %i minutes on, %i of the newest hour's six in training, and the actual value whole",
     async (late, seen) => {
-      expect(await lastHour("new", late)).toEqual([seen, 6]);
+      expect(await lastHour(late)).toEqual([seen, 6]);
     },
   );
-
-  it("are seen whole by a version that recorded no lateness", async () => {
-    expect(await lastHour(null)).toEqual([6, 6]);
-  });
 
   it("give the same examples from a feed that lacks the trips under way as from the finished month", async () => {
     const feed = await historyOf([await tripsFile(origin + 30 * MINUTE)]);

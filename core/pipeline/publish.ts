@@ -5,7 +5,7 @@ import { sortedByKey } from "../panel/manifest.ts";
 import { shortHash } from "../panel/store-file.ts";
 import { withHistory } from "../panel/update.ts";
 import { sectionOf } from "../predictors/own-settings.ts";
-import { readAliases, settleMoves } from "../registry/aliases.ts";
+import { logMoves, readAliases, settleMoves } from "../registry/aliases.ts";
 import type { Services } from "../registry/services.ts";
 import { folderOf, type ModelId } from "../registry/versions.ts";
 import type { Predictor } from "../serving/predictor.ts";
@@ -86,6 +86,8 @@ export async function publish(
   const model = await models.serving(dataset, predictor.name);
   if (!model) return;
   const progress = await readProgress(stores.catalog, dataset, predictor.name);
+  // The last try may have died between moving prod and logging it.
+  if (!promoted && !progress.published) await logMoves(stores.catalog, id, await readAliases(stores.catalog, id));
   const stored = force ? undefined : progress.published;
   const published = promoted ?? (await storePredictions(dataset, predictor, model, services, stored));
   if (published === stored) return;

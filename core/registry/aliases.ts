@@ -113,16 +113,20 @@ export async function readIntended(catalog: Table, id: ModelId): Promise<Aliases
   return aliases && intended(aliases);
 }
 
+/** A move and its note are one write. This copy outlives the last few notes, and makes up for a caller that died before it. */
+export async function logMoves(catalog: Table, id: ModelId, aliases: Aliases | undefined): Promise<void> {
+  await catalog.putMany(
+    (aliases?.moves ?? []).map((move) => ({ pk: movesOf(id), sk: String(move.number).padStart(9, "0"), ...move })),
+  );
+}
+
 async function changeAliases(
   catalog: Table,
   id: ModelId,
   next: (now: Aliases | undefined) => Aliases | undefined,
 ): Promise<Aliases | undefined> {
   const aliases = await catalog.change<Aliases>(aliasesKey(id), next);
-  // The move and its note were one write. This copy outlives the last few, and makes up for a caller that died here.
-  await catalog.putMany(
-    (aliases?.moves ?? []).map((move) => ({ pk: movesOf(id), sk: String(move.number).padStart(9, "0"), ...move })),
-  );
+  await logMoves(catalog, id, aliases);
   return aliases;
 }
 

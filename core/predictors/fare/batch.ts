@@ -117,10 +117,10 @@ export async function scoreFile(key: string, services: Services): Promise<void> 
     stores.catalog.get<BatchRecord>(batchKey(key)),
   ]);
   if (!object) {
-    return stores.catalog.remove([waitingKey(key), ...(known?.state === "waiting" ? [batchKey(key)] : [])]);
+    return await stores.catalog.remove([waitingKey(key), ...(known?.state === "waiting" ? [batchKey(key)] : [])]);
   }
   const upload = uploadOf(object);
-  if (known?.upload === upload && known.state !== "waiting") return stores.catalog.remove([waitingKey(key)]);
+  if (known?.upload === upload && known.state !== "waiting") return await stores.catalog.remove([waitingKey(key)]);
 
   const attempt = async (): Promise<Outcome | undefined> => {
     checkSize(object.bytes, settings.files, key);
@@ -138,6 +138,6 @@ export async function scoreFile(key: string, services: Services): Promise<void> 
     if (outcome.state === "waiting") await stores.catalog.put(waitingKey(key));
     await stores.catalog.put<BatchRecord>({ ...batchKey(key), key, upload, ...outcome, at: Date.now() });
     log.info("Took a file to score", { key, ...outcome, message: undefined, reason: outcome.message });
-    if (outcome.state !== "waiting") return stores.catalog.remove([waitingKey(key)]);
+    if (outcome.state !== "waiting") return await stores.catalog.remove([waitingKey(key)]);
   }
 }

@@ -67,7 +67,8 @@ it("is the same when every event and job comes twice at once, and batches come a
 });
 
 it("is the same when each unit of work dies after each of its writes in turn", async () => {
-  const [deaths, inThisStep] = [[] as string[], new Set<string>()];
+  const deaths = new Set<string>();
+  let step = 0;
   /** Dies after the first write that its kind of work has not yet died after, so each delivery gets one write further. */
   async function dying({ name, input, run }: Invocation, { services }: Host) {
     const kind = [name, input?.job, input?.predictor ?? input?.task?.split("/")[3]].filter(Boolean).join(" ");
@@ -77,10 +78,11 @@ it("is the same when each unit of work dies after each of its writes in turn", a
         // Without what tells one file, version or attempt from the next.
         const place = write.replace(/[\da-f-]{20,}|\d+/g, "");
         writes.push(place);
-        const death = `${kind}: ${place} (${writes.filter((each) => each === place).length})`;
-        if (inThisStep.has(death)) return false;
-        inThisStep.add(death);
-        deaths.push(death);
+        // Work dies anew in each step of the story, where it finds other state. A fit finds none, and costs the most.
+        const when = name === "fit" ? "" : step;
+        const death = `${kind}: ${place} (${writes.filter((each) => each === place).length}) ${when}`;
+        if (deaths.has(death)) return false;
+        deaths.add(death);
         return true;
       });
       const outcome = run(life.services);
@@ -89,8 +91,8 @@ it("is the same when each unit of work dies after each of its writes in turn", a
       await life.bury();
     }
   }
-  expect(differences(await play(dying, () => inThisStep.clear()), undisturbed)).toEqual([]);
-  expect([...new Set(deaths.map((death) => death.split(":")[0]))]).toEqual(
+  expect(differences(await play(dying, () => step++), undisturbed)).toEqual([]);
+  expect([...new Set([...deaths].map((death) => death.split(":")[0]))]).toEqual(
     expect.arrayContaining([
       ...["ingest", "score", "speed", "trips", "schedule", "settle", "panel", "finish"],
       ...["jobs streamed", "jobs maintenance", "jobs refresh"],

@@ -11,18 +11,28 @@ import { expectEachRowOnce, storyIn } from "./faults/story.ts";
 import { AMPLE, storyData } from "./faults/story-data.ts";
 
 const PREDICTORS = ["demand", "fare", "forecast", "profile", "speed"];
+const CORRECTION = 1;
 const data = await storyData(AMPLE);
 let undisturbed;
 
-/** `deliver` stands around every unit of work. `onStep` is called before each step of the story. */
-async function play(deliver: (invocation: Invocation, host: Host) => Promise<unknown>, onStep = () => {}) {
-  const around = (invocation: Invocation) => {
+/** `deliver` stands around every unit of work, and is told which step of the story it belongs to. */
+async function play(deliver: (invocation: Invocation, host: Host, step: number) => Promise<unknown>) {
+  const lateJobs = [];
+  let step = 0;
+  const around = async (invocation: Invocation) => {
     host.services.models.forgetAliases();
-    return deliver(invocation, host);
+    // The correction's jobs come after its training, so that the workflow's own steps have the panel to build.
+    const isLate = invocation.name === "jobs" && step === CORRECTION && Object.values(host.state.runs).some(Boolean);
+    return isLate ? lateJobs.push(invocation.input) : deliver(invocation, host, step);
   };
   await using stack = await startHost({}, { around, runsByItself: false, atOnce: 1 });
   const { host } = stack;
-  const quiet = () => host.settle().then(onStep);
+  async function quiet() {
+    await host.settle();
+    for (const job of lateJobs.splice(0)) await host.services.stores.jobs.send(job);
+    step++;
+    await host.settle();
+  }
   const scene = {
     stores: host.services.stores,
     api: (path, body) => ask(host, path, body),
@@ -68,9 +78,8 @@ it("is the same when every event and job comes twice at once, and batches come a
 
 it("is the same when each unit of work dies after each of its writes in turn", async () => {
   const deaths = new Set<string>();
-  let step = 0;
   /** Dies after the first write that its kind of work has not yet died after, so each delivery gets one write further. */
-  async function dying({ name, input, run }: Invocation, { services }: Host) {
+  async function dying({ name, input, run }: Invocation, { services }: Host, step: number) {
     const kind = [name, input?.job, input?.predictor ?? input?.task?.split("/")[3]].filter(Boolean).join(" ");
     for (;;) {
       const writes: string[] = [];
@@ -91,7 +100,7 @@ it("is the same when each unit of work dies after each of its writes in turn", a
       await life.bury();
     }
   }
-  expect(differences(await play(dying, () => step++), undisturbed)).toEqual([]);
+  expect(differences(await play(dying), undisturbed)).toEqual([]);
   expect([...new Set([...deaths].map((death) => death.split(":")[0]))]).toEqual(
     expect.arrayContaining([
       ...["ingest", "score", "speed", "trips", "schedule", "settle", "panel", "finish"],

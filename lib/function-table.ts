@@ -55,7 +55,7 @@ const TABLE = {
     ...LIGHT,
     access: { lakeBucket: "read", catalogTable: "write", jobsQueue: "send", scoreQueue: "send", workflow: "start" },
   },
-  deploy: {
+  rollout: {
     ...HEAVY,
     layers: ["duckdb"],
     access: {

@@ -6,16 +6,16 @@ import type { Plan } from "./plan.ts";
 import { type Phase, ROLLOUT_TYPE, settingsProperties } from "./rollout-properties.ts";
 
 /**
- * Runs functions/deploy.ts around each change of the code or the settings. So a function finds its settings, and data
+ * Runs functions/rollout.ts around each change of the code or the settings. So a function finds its settings, and data
  * in its format, from its first invocation. A rollback sends the earlier properties, and stores the earlier settings.
  */
 export function addRollout(scope: Construct, { settings }: Plan, functions: Functions, workflow: IConstruct): void {
-  const { deploy, ...others } = functions;
+  const { rollout, ...others } = functions;
   const [Code, properties] = [codeDigest(settings.modules), settingsProperties(settings)];
   const resource = (id: string, Phase: Phase): CustomResource =>
     new CustomResource(scope, id, {
       resourceType: ROLLOUT_TYPE,
-      serviceToken: deploy.functionArn,
+      serviceToken: rollout.functionArn,
       properties: { Phase, Code, ...properties[Phase] },
     });
   const [before, after] = [resource("BeforeFunctions", "before"), resource("AfterFunctions", "after")];

@@ -80,6 +80,6 @@ export function addTriggers(scope: Construct, parts: Parts, plan: Plan): void {
   }
   new Rule(scope, "Hourly", {
     schedule: Schedule.rate(Duration.hours(1)),
-    targets: [new LambdaFunction(parts.functions.schedule), new LambdaFunction(parts.functions.deploy)],
+    targets: [new LambdaFunction(parts.functions.schedule), new LambdaFunction(parts.functions.rollout)],
   });
 }

@@ -33,7 +33,7 @@ it("stores the settings before any function changes, and follows them up once al
   const [before, after] = [phase(usual, "before"), phase(usual, "after")];
   const waiting = usual
     .of("Lambda::Function")
-    .filter(({ Properties }) => /^streetcast-dev-(?!deploy$)/.test(Properties.FunctionName));
+    .filter(({ Properties }) => /^streetcast-dev-(?!rollout$)/.test(Properties.FunctionName));
   expect(waiting).toHaveLength(FUNCTION_NAMES.length - 1);
   for (const { id, DependsOn } of waiting) {
     expect(DependsOn, id).toContain(before.id);

@@ -44,9 +44,11 @@ async function rollOut(event: Rollout): Promise<void> {
     if (event.RequestType !== "Delete") await (Phase === "before" ? before(Settings) : after());
   } catch (error) {
     logger.error("A step of the deployment failed", { error, phase: Phase });
-    // Old forms may be gone by now, so the old code must not be rolled back to. The hourly call takes the work up.
+    // Old forms may be gone by now, so the old code must not be rolled back to. Lambda tries again, and so does each hour.
     const Status = Phase === "after" ? "SUCCESS" : "FAILED";
-    return report(event, { Status, Reason: messageOf(error).slice(0, 1000) });
+    await report(event, { Status, Reason: messageOf(error).slice(0, 1000) });
+    if (Phase === "after") throw error;
+    return;
   }
   await report(event, { Status: "SUCCESS" });
 }

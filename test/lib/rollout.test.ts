@@ -51,5 +51,6 @@ it("keeps the weather's key in a secret that one function may read, and nowhere 
   expect(holders.map(({ Type }) => Type)).toEqual(["AWS::SecretsManager::Secret"]);
   expect(settingsIn(usual).weather.url).toBe("https://weather.example");
   const readers = usual.of("IAM::Policy").filter((policy) => JSON.stringify(policy).includes(holders[0].id));
+  expect(usual.assembly.getStackByName("streetcast-dev-service").template.Outputs).toHaveProperty("weatherSecret");
   expect(readers.map(({ id }) => id)).toEqual([expect.stringMatching(/^Servicejobs/)]);
 });

@@ -90,7 +90,9 @@ describe("stages", () => {
 
   it("tell the command line where every resource is", () => {
     const { Outputs } = prod.assembly.getStackByName("streetcast-prod-service").template;
-    expect(Object.keys(Outputs)).toEqual(expect.arrayContaining([...Object.keys(RESOURCE_VARIABLES), "apiUrl"]));
+    // Only a stage with a key for the weather has that secret.
+    const { weatherSecret: _, ...always } = RESOURCE_VARIABLES;
+    expect(Object.keys(Outputs)).toEqual(expect.arrayContaining([...Object.keys(always), "apiUrl"]));
   });
 
   it("have no stream when streaming is off, and lose no export by turning it off", () => {

@@ -8,6 +8,7 @@ export const LONGEST_FIRST = [
   "fare-accuracy.test.ts",
   "city.test.ts",
   "upgrade.test.ts",
+  "upgrade-stack.test.ts",
   "demand-accuracy.test.ts",
   "fare-rise.test.ts",
   "release.test.ts",

@@ -19,11 +19,11 @@ export function exampleSources(
   history: History,
   validation: Validation,
   enough = predictor.enoughToValidate ?? ENOUGH_EXAMPLES,
-): (targetModel: TargetModel) => ExampleSource {
+): (targetModel: TargetModel) => ExampleSource & Disposable {
   let last: Promise<unknown> = Promise.resolve();
   const inTurn = (work: () => Promise<Examples>): Promise<Examples> => {
     const result = last.then(work);
-    last = result.catch(() => {});
+    last = Promise.allSettled([result]).then(() => {});
     return result;
   };
   // Through JSON, so that the fit sees exactly what serving will read back.
@@ -79,6 +79,7 @@ export function exampleSources(
           enough,
         });
       });
-    return { before, toResume, within };
+    // Not left to the collector: a library that is imported meanwhile may keep an Error, whose stack holds this scope.
+    return { before, toResume, within, [Symbol.dispose]: () => own.clear() };
   };
 }

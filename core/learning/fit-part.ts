@@ -104,7 +104,8 @@ export async function fitPart(task: PartTask): Promise<Trained> {
     const report = contest?.reports.find(({ name }) => name === targetModel.name);
     const last = report && (await readLastChoice(lake, contest!.folder, report));
     const level = history.settings.intervalLevel;
-    const result = await fitTargetModel(targetModel, validation, sourceOf(targetModel), fitter, level, last);
+    using source = sourceOf(targetModel);
+    const result = await fitTargetModel(targetModel, validation, source, fitter, level, last);
     logFit(task, result.report);
     for (const [file, bytes] of result.files) await lake.put(folder + file, bytes);
     // Each holds a window of examples, which only `extras` reads.

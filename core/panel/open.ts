@@ -143,7 +143,10 @@ export async function openHistory(
       if (!derived.has(name)) derived.set(name, derive());
       return derived.get(name) as Promise<Value>;
     },
-    [Symbol.asyncDispose]: () => duck[Symbol.asyncDispose](),
+    [Symbol.asyncDispose]() {
+      derived.clear();
+      return duck[Symbol.asyncDispose]();
+    },
   });
   return on(tableFor([]));
 }

@@ -70,6 +70,8 @@ export function awsStores(resources: Resources, connection: Connection = {}): St
   const kinesis = once(() => kinesisClient(config));
   const marshallOptions = { removeUndefinedValues: true };
   const dynamo = once(() => DynamoDBDocumentClient.from(new DynamoDBClient(config), { marshallOptions }));
+  // The same object each time, since caches go by it.
+  const catalog = once(() => dynamoTable(dynamo(), named("catalogTable")));
   return {
     get drop() {
       return s3Lake(s3(), named("dropBucket"));
@@ -81,7 +83,7 @@ export function awsStores(resources: Resources, connection: Connection = {}): St
       return s3Lake(s3(), named("streamFailuresBucket"));
     },
     get catalog() {
-      return dynamoTable(dynamo(), named("catalogTable"));
+      return catalog();
     },
     get online() {
       return dynamoTable(dynamo(), named("onlineTable"));

@@ -27,7 +27,7 @@ export const HOURLY_JOBS: Usage = {
 };
 
 /** The write units that a place takes when predictions are published, and those before them removed. */
-export const PUBLISHED = { sensor: 1, zoneAfterStep: 25, zoneAfterRun: 35 };
+export const PUBLISHED = { sensor: 1, zoneAfterStep: 18, zoneAfterRun: 28 };
 
 /** The job that takes a stream's new events into the panel, and publishes from it. */
 export const followUp = (published: number): Usage => ({
@@ -58,12 +58,12 @@ const archiving = (objects: number): Usage => ({
   tableReads: 1,
 });
 
-/** Each reading has an entry, and each of the batch's `sensors` a state. */
+/** Each reading has an entry, and each of the batch's `sensors` a state. It reads the aliases, the settings and the records. */
 export function readingBatch(readings: number, sensors: number, buffered: boolean): Usage {
   // A buffered batch is one compressed item, which is written, read and deleted.
   const kb = Math.ceil(0.6 + 0.07 * readings);
   return together(
-    { invocations: 1, tableReads: 1 + sensors, tableWrites: readings + sensors },
+    { invocations: 1, tableReads: 3 + sensors, tableWrites: readings + sensors },
     { streamRecords: RECORDS_PER_READING * readings },
     buffered ? { tableWrites: 2 * kb, tableReads: 1 + kb / 4 } : archiving(2),
   );
@@ -72,7 +72,7 @@ export function readingBatch(readings: number, sensors: number, buffered: boolea
 /** The job that moves buffered batches to the lake, and the asking for it. */
 export const FLUSH: Usage = together(archiving(2), {
   invocations: 1,
-  tableReads: 4,
+  tableReads: 7,
   tableWrites: 3,
   queueRequests: MESSAGE,
 });

@@ -147,9 +147,10 @@ export function checkCost(rig: Rig) {
     await round();
   });
 
-  it.each(["/predictions/all", "/demand"])("reads one item for a warm %s", async (path) => {
-    await ask(path);
-    expect((await metered(() => ask(path))).usage.tableReads).toBe(1);
+  it.each(["/predictions/all", "/demand"])("reads the settings and one item for a warm %s", async (path) => {
+    // The settings are kept for a second.
+    await ask(path).then(() => sleep(1100));
+    expect((await metered(() => ask(path))).usage.tableReads).toBe(2);
   });
 
   it("prices a quote, and a refresh of the dashboard", async () => {

@@ -5,7 +5,9 @@ const FIRST = ["e2e/deployed.test.ts", "e2e/dashboard.test.ts", ...SLOW.map((end
 
 function rankOf({ moduleId }: TestSpecification): number {
   const rank = FIRST.findIndex((part) => moduleId.includes(`/test/${part}`));
-  return rank < 0 ? FIRST.length : rank;
+  if (rank >= 0) return rank;
+  // The CDK stays on a worker's heap, where it makes every later collection of garbage slower. So its tests come last.
+  return FIRST.length + Number(moduleId.includes("/test/lib/"));
 }
 
 /** Starts the long files first, so that no core is left alone with one at the end. */

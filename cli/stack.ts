@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.ts";
+import { isUpgraded } from "../core/migrations/format.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import { type Connection, RESOURCE_VARIABLES, type Resources } from "../core/stores/resources.ts";
 import { checkStage, LOCAL_STAGE, serviceStackName } from "../lib/stage.ts";
@@ -67,11 +68,21 @@ export async function connectToStack({ stage = LOCAL_STAGE }: StackOptions = {})
   return stage === LOCAL_STAGE ? connectLocally() : connectToAws(checkStage(stage));
 }
 
+export async function warnUnlessUpgraded({ resources, connection }: RunningStack): Promise<void> {
+  const { awsStores } = await import("../core/stores/stores.ts");
+  if (await isUpgraded(awsStores(resources, connection).catalog)) return;
+  note(
+    "warning: The stored data's upgrade has not ended, and is tried again each hour. `streetcast logs rollout` says why.",
+  );
+}
+
 export async function startLocalStack(settings?: Settings): Promise<RunningStack> {
   const [{ up }, { loadSettings }] = await Promise.all([
     import("../localstack/up.ts"),
     import("../core/config/file.ts"),
   ]);
   await up(settings ?? loadSettings(), { note, beginStage });
-  return connectLocally();
+  const stack = await connectLocally();
+  await warnUnlessUpgraded(stack);
+  return stack;
 }

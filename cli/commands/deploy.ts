@@ -6,7 +6,14 @@ import { credentialSource, describeAccount, signIn } from "../../lib/account.ts"
 import { idleStreamsAdvice } from "../../lib/cost/streams.ts";
 import { checkStage, LOCAL_STAGE } from "../../lib/stage.ts";
 import { givenEndpoint } from "../../localstack/home.ts";
-import { type RunningStack, type StackOptions, stackOf, startLocalStack, withStackOptions } from "../stack.ts";
+import {
+  type RunningStack,
+  type StackOptions,
+  stackOf,
+  startLocalStack,
+  warnUnlessUpgraded,
+  withStackOptions,
+} from "../stack.ts";
 import { chosenTarget, requireBuilder } from "../stage/builder.ts";
 import { type DeployOptions, settingsWith, withDeployOptions } from "../stage/options.ts";
 import { checkResizing, streamSizes } from "../stage/shards.ts";
@@ -28,6 +35,7 @@ async function deployStage(stage: string, settings: Settings): Promise<RunningSt
   checkResizing(await streamSizes(kinesisClient(account.connection), stage, settings));
   const { deployStacks } = await import("../../lib/toolkit.ts");
   const stack = stackOf(stage, account.connection, await deployStacks({ stage, settings, target }, account));
+  await warnUnlessUpgraded(stack);
   await mentionIdleStreams(stack, settings);
   return stack;
 }

@@ -12,8 +12,6 @@ import { seriesSnapshots } from "./series-snapshots.ts";
 import { settingsMarks } from "./settings-marks.ts";
 import { speedHorizons } from "./speed-horizons.ts";
 
-export const STORE_FORMAT = 3;
-
 /** By the format that they lead to, in order. Formats 1 and 2 did not record their number, and share one list. */
 export const MIGRATIONS: Record<number, Migration[]> = {
   3: [

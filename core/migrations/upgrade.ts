@@ -3,19 +3,13 @@
 import { InputError } from "../errors.ts";
 import type { Context } from "../stores/context.ts";
 import { takeLease } from "../stores/lease.ts";
-import type { Key, Table } from "../stores/table.ts";
+import type { Table } from "../stores/table.ts";
 import { MINUTE } from "../time/clock.ts";
+import { FORMAT_KEY, type FormatRecord, STORE_FORMAT } from "./format.ts";
 import { askAgain, dropTrainings } from "./in-flight.ts";
-import { MIGRATIONS, STORE_FORMAT } from "./list.ts";
+import { MIGRATIONS } from "./list.ts";
 import type { Migration } from "./migration.ts";
 
-interface FormatRecord {
-  format: number;
-  /** Stands until `sweepUpgrade` has run. `at` is in epoch milliseconds. */
-  upgraded?: { from: number; at: number };
-}
-
-export const FORMAT_KEY: Key = { pk: "store", sk: "format" };
 /** A store that has nothing under these has never been given anything. */
 const FIRST_WRITTEN = ["file", "stream", "batch-score", "aliases"];
 const UNRECORDED_FORMAT = 2;

@@ -1,7 +1,7 @@
 // What only a deployment can show of an upgrade: that it migrates, with the grants that it has, and replaces nothing.
 import { writeFile } from "node:fs/promises";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { FORMAT_KEY } from "../../core/migrations/upgrade.ts";
+import { FORMAT_KEY } from "../../core/migrations/format.ts";
 import { awsStores } from "../../core/stores/stores.ts";
 import { untilIdle } from "../e2e/idle.ts";
 import { startStack, type TestStack } from "../e2e/stack.ts";

@@ -6,8 +6,8 @@ import { beforeEach, expect, it, onTestFinished } from "vitest";
 import { parseSettings } from "../../../core/config/settings.ts";
 import { InputError } from "../../../core/errors.ts";
 import { Host } from "../../../core/local/host.ts";
-import { STORE_FORMAT } from "../../../core/migrations/list.ts";
-import { expandStore, FORMAT_KEY, finishUpgrade, sweepUpgrade } from "../../../core/migrations/upgrade.ts";
+import { FORMAT_KEY, isUpgraded, STORE_FORMAT } from "../../../core/migrations/format.ts";
+import { expandStore, finishUpgrade, sweepUpgrade } from "../../../core/migrations/upgrade.ts";
 import { adaptationKey } from "../../../core/monitoring/adapt.ts";
 import { putDays } from "../../../core/monitoring/health.ts";
 import { readRun, requestTraining, settleRun } from "../../../core/pipeline/runs.ts";
@@ -47,6 +47,14 @@ it("writes nothing to a new store but its format", async () => {
   await upgrade();
   await sweepUpgrade(host.services, Infinity);
   expect(host.state.catalog).toEqual({ store: { format: { ...FORMAT_KEY, format: STORE_FORMAT } } });
+});
+
+it("tells a deployment whose last step did not run from one that ended", async () => {
+  await putAliases("fare");
+  await expandStore(host.services);
+  expect(await isUpgraded(catalog)).toBe(false);
+  await finishUpgrade(host.services);
+  expect(await isUpgraded(catalog)).toBe(true);
 });
 
 it("refuses a store of a newer format, and changes nothing", async () => {

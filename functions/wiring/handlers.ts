@@ -9,14 +9,14 @@ import { logger, refreshSettings, services } from "./services.ts";
 export function loggedHandler<Event, Result>(
   correlationOf: (event: Event) => string | undefined,
   handle: (event: Event) => Promise<Result>,
-  { isFrequent = false } = {},
+  { isFrequent = false, readsSettings = true } = {},
 ): MiddyfiedHandler<Event, Result> {
   return middy<Event, Result>({ timeoutEarlyInMillis: 0 })
     .use(injectLambdaContext(logger, { resetKeys: true }))
     .handler(async (event: Event, context: Context) => {
       logger.appendKeys({ correlation_id: correlationOf(event) ?? context.awsRequestId });
       const started = performance.now();
-      await refreshSettings(isFrequent ? SETTINGS_KEPT_MS : 0);
+      if (readsSettings) await refreshSettings(isFrequent ? SETTINGS_KEPT_MS : 0);
       const result = await handle(event);
       logger.info("Handled", { ms: Math.round(performance.now() - started) });
       return result;
@@ -58,6 +58,8 @@ export function sqsHandler<Message>(
       const batchItemFailures = [];
       for (const { body, messageId, receiptHandle, attributes } of Records) {
         try {
+          // In here, so that a failure to read them brings the message back soon too.
+          await refreshSettings();
           // What was written with the earlier settings may have come too late for their follow-up to see it.
           do await handle(JSON.parse(body));
           while (await refreshSettings());
@@ -69,5 +71,6 @@ export function sqsHandler<Message>(
       }
       return { batchItemFailures };
     },
+    { readsSettings: false },
   );
 }

@@ -49,7 +49,9 @@ class Quotes:
         bands = self.calibration["strata"].get(str(stratum), self.calibration["pooled"])
         at = bisect_left(bands, error_scale, key=lambda band: band["errorScale"])
         below, above = bands[max(at - 1, 0)], bands[min(at, len(bands) - 1)]
-        share = 0 if below is above else (error_scale - below["errorScale"]) / (above["errorScale"] - below["errorScale"])
+        share = (
+            0 if below is above else (error_scale - below["errorScale"]) / (above["errorScale"] - below["errorScale"])
+        )
         return [(below[end] + share * (above[end] - below[end])) * error_scale for end in ("lower", "upper")]
 
     def quote(self, pickup: int, dropoff: int, time: str, miles: float) -> dict[str, float]:

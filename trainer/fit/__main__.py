@@ -1,4 +1,4 @@
-"""python -m fit WORKERS [FAMILY...]: reads one JSON spec a line, and answers each with a JSON line that has the same id.
+"""python -m fit WORKERS [FAMILY...]: reads one JSON spec a line, and answers each with a JSON line of the same id.
 
 Several fits run at once, each on a fixed number of threads, so that no model depends on the machine's processors.
 The families that are named are imported at once, while whoever asks is still making its examples.

@@ -32,7 +32,10 @@ export async function rowsQuery(
   const { columns, rows } = predictor.backtest!;
   const all = Object.entries(typeof columns === "function" ? columns(history, quantiles) : columns);
   const kept = Object.fromEntries(all.filter(([name]) => actuals || name !== "actual"));
-  await tableOf(history.duck, "predictions", kept, await rows(predicted, model, history, quantiles));
+  const made = await rows(predicted, model, history, quantiles);
+  // The predictions are in memory already, so a large copy of them had better spill to disk.
+  await history.duck.run("SET memory_limit = '400MB'");
+  await tableOf(history.duck, "predictions", kept, made);
   return "FROM predictions";
 }
 

@@ -20,7 +20,11 @@ export function checkPackage() {
     const script = `import { predict } from "streetcast/local";
       console.log(JSON.stringify((await predict("forecast", process.argv.slice(2))).predictions));`;
     writeFileSync(join(project, "predict.js"), script);
-    expect(JSON.parse(await succeeds(project, "node", ["predict.js", zones, ...trips]))).toEqual(predictions);
+    // These two come from the wall clock.
+    const ofAnyTime = { forecast_generated: expect.any(String), model_version: expect.any(String) };
+    expect(JSON.parse(await succeeds(project, "node", ["predict.js", zones, ...trips]))).toEqual(
+      predictions.map((row) => ({ ...row, ...ofAnyTime })),
+    );
   });
 
   it("shows all five predictors in an empty folder, each with a fitted model, and a curl line that works", async () => {

@@ -5,6 +5,7 @@ import { type QuantileScores, quantileScoresOf } from "../learning/quantile-scor
 import { byTarget, type Keep, type Reliability, reliabilityOf, type Scores, scoresOf } from "../learning/scores.ts";
 import { formatTime } from "../time/clock.ts";
 import type { Backtest } from "./backtest.ts";
+import { covariatesUsed } from "./rows.ts";
 
 export type BacktestScores = Scores & Partial<QuantileScores>;
 
@@ -85,7 +86,7 @@ export function summariseBacktest({
     interval_level: level,
     notice: model.notice,
     upper_bound: history.assumesKnown,
-    covariates: model.notice ? [] : (predictor.covariatesOf?.(model.statistics) ?? []),
+    covariates: covariatesUsed({ predictor, model }),
     gate: verdict,
     targets: Object.fromEntries(byTarget(predicted).map(([target, own]) => [target, summariseTarget(own, level)])),
     target_models: Object.fromEntries(targetModels),

@@ -17,6 +17,7 @@ import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { formatTime } from "../time/clock.ts";
 import { lakeOfFiles, ROWS_FOR_ONE_AT_A_TIME, warnOfHolds } from "./files.ts";
+import { SILENT } from "./host.ts";
 
 export interface BacktestRequest {
   predictor: Predictor;
@@ -48,7 +49,6 @@ export interface Backtest extends AsyncDisposable {
 type Learnt = Pick<Backtest, "reports" | "verdict"> & { targetModels: TargetModel[]; serving: Bundle };
 
 const FOLDER = "backtest/";
-const SILENT: Log = { info() {}, warn() {} };
 
 /**
  * Trains and gates on what lies before `from`, as a new stack would, and predicts the rest with that one model. Its

@@ -35,7 +35,7 @@ export interface HostOptions {
   around?(invocation: Invocation): Promise<unknown>;
 }
 
-const SILENT: Log = { info() {}, warn() {} };
+export const SILENT: Log = { info() {}, warn() {} };
 const STREAM_READERS = { trafficEvents: "speed", tripEvents: "trips" } as const;
 
 /** The pipeline's second host: a stack's functions and workflow in this process, with its buckets in a folder. */

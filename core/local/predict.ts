@@ -16,6 +16,7 @@ import type { Settings } from "../settings/settings.ts";
 import type { Log } from "../stores/context.ts";
 import { lakeOfFiles, ROWS_FOR_ONE_AT_A_TIME, settleOnce, warnOfHolds } from "./files.ts";
 import { horizonSetter } from "./horizon.ts";
+import { covariatesUsed } from "./rows.ts";
 import { hasScenario } from "./scenario.ts";
 
 export interface PredictRequest {
@@ -82,7 +83,7 @@ export async function predict(request: PredictRequest): Promise<Prediction> {
   const assumesKnown = request.assumesKnown || (await hasScenario(local, known, tableOf(predictor)));
   const history = assumesKnown ? opening.use(await openHistory(lake, { ...manifest, assumesKnown }, settings)) : known;
   const model = opening.use(await loadVersion(stores, id, version));
-  if (assumesKnown && (model.notice || !predictor.covariatesOf?.(model.statistics).length))
+  if (assumesKnown && covariatesUsed({ predictor, model }).length === 0)
     log.warn(
       "The model has learned from no covariate, so their coming values change nothing. It needs their past too.",
     );

@@ -1,6 +1,7 @@
 import { distributionOf } from "../learning/distribution.ts";
 import { localTimeOf } from "../learning/learner.ts";
 import type { Prediction } from "./predict.ts";
+import { covariatesUsed } from "./rows.ts";
 
 export interface PredictionSummary {
   predictor: string;
@@ -23,7 +24,7 @@ export function summarisePrediction({ predictor, history, model, covariateNotice
     model_version: model.version,
     interval_level: history.settings.intervalLevel,
     notice: model.notice,
-    covariates: model.notice ? [] : (predictor.covariatesOf?.(model.statistics) ?? []),
+    covariates: covariatesUsed({ predictor, model }),
     covariate_notice: covariateNotice ?? null,
   };
 }

@@ -47,3 +47,7 @@ export async function plainRows({ history: { duck } }: Result, query: string): P
   );
   return duck.all<Row>(`SELECT ${cells.join(", ")} FROM (${query})`);
 }
+
+/** The covariates that the model has learned from. The baseline uses none. */
+export const covariatesUsed = ({ predictor, model }: Pick<Result, "predictor" | "model">): string[] =>
+  model.notice ? [] : (predictor.covariatesOf?.(model.statistics) ?? []);

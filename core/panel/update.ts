@@ -1,4 +1,3 @@
-import pMap from "p-map";
 import { REFERENCE_DATASET } from "../intake/tables.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { StoreContext } from "../stores/context.ts";
@@ -38,11 +37,11 @@ export async function updatePanel(dataset: string, context: StoreContext): Promi
 }
 
 /** For a caller that has no time limit. */
-export async function updatePanelFully(dataset: string, context: StoreContext, monthsAtOnce = 1): Promise<void> {
+export async function updatePanelFully(dataset: string, context: StoreContext): Promise<void> {
   for (;;) {
     const months = monthsAmong(await pendingChanges(context.stores.catalog, dataset));
     if (months.length === 0) return;
-    await pMap(months, (id) => updateMonth(id, context), { concurrency: monthsAtOnce });
+    for (const id of months) await updateMonth(id, context);
   }
 }
 
